@@ -1,0 +1,1 @@
+"""Control charts, reliability estimates and release advice from failure data."""

@@ -1,0 +1,1 @@
+"""The rules that decide alerts, and the channels that carry them."""

@@ -1,0 +1,58 @@
+"""What the rules decide, and what a channel is handed."""
+
+from typing import Literal, get_args
+
+from pydantic import AwareDatetime
+
+from monitor.common.records import Figure, Record
+
+AlertKind = Literal[
+    "rate-increase", "rate-decrease", "release-ready", "release-at-risk", "source-down"
+]
+ALERT_KINDS: tuple[AlertKind, ...] = get_args(AlertKind)
+
+
+class DefectLink(Record):
+    """Every field is a user's text, the address included."""
+
+    name: str
+    title: str = ""
+    url: str = ""
+
+
+class AlertEvent(Record):
+    """An alert began, goes on, or ended."""
+
+    key: str
+    """The same for every event of one alert, and never reused within a project."""
+    kind: AlertKind
+    status: Literal["firing", "resolved"]
+    reminder: bool = False
+    announce: bool = True
+    """False for old news, which is recorded but sent to nobody."""
+    title: str
+    text: str
+    """Plain sentences with no markup: what happened, and what was expected."""
+    started_at: AwareDatetime
+    ended_at: AwareDatetime | None = None
+    failure: int | None = None
+    """How many failures had been seen when the alert began to fire."""
+    observed: Figure = None
+    expected: Figure = None
+    expected_low: Figure = None
+    expected_high: Figure = None
+    defects: tuple[DefectLink, ...] = ()
+    more_defects: int = 0
+    """How many further defects are behind it than `defects` lists."""
+
+
+class Notification(Record):
+    """One message for one channel."""
+
+    id: str
+    """The same across retries; holds no dot."""
+    alert_id: str
+    project: str
+    timestamp: AwareDatetime
+    page_url: str | None = None
+    event: AlertEvent

@@ -1,0 +1,14 @@
+"""Numbers as a reader wants to see them."""
+
+
+def number(value: float) -> str:
+    """About three significant digits, with no exponent for everyday sizes."""
+    if 100 <= abs(value) < 1e12:
+        return f"{value:,.0f}"
+    return f"{value:.3g}"
+
+
+def quantity(value: float, noun: str) -> str:
+    """`1 defect`, `2.5 working days`."""
+    shown = number(value)
+    return f"{shown} {noun}" if shown == "1" else f"{shown} {noun}s"

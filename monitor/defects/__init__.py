@@ -1,0 +1,1 @@
+"""The defect record, what counts as one, and the time axis that makes a series."""

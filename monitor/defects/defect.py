@@ -1,0 +1,41 @@
+"""One item from a tracker, in the same shape whichever tracker it came from."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+
+@dataclass(frozen=True, slots=True)
+class Defect:
+    """Sources report every item in the tracker's own words; the counting rule judges them."""
+
+    id: str
+    """Stable within its source."""
+    created: datetime
+    """With a time zone. Local midnight if `date_only`."""
+    date_only: bool = False
+    key: str = ""
+    """What people call it, such as `APP-41` or `#41`."""
+    title: str = ""
+    url: str = ""
+    type: str = ""
+    status: str = ""
+    resolution: str = ""
+    severity: str = ""
+    priority: str = ""
+    labels: tuple[str, ...] = ()
+    versions: tuple[str, ...] = ()
+    components: tuple[str, ...] = ()
+    is_open: bool | None = None
+    """None if the source does not say."""
+    closed: datetime | None = None
+    pull_request: bool = False
+    fields: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """Other columns of a file that a filter names, by lower-case heading."""
+    source: str = ""
+    """Which of the project's sources it came from. Set by the store."""
+    withdrawn: bool = False
+    """No longer listed by its source. Set by the store."""
+
+    @property
+    def name(self) -> str:
+        return self.key or self.id

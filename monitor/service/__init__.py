@@ -1,0 +1,1 @@
+"""The daemon: configuration, the cycle, scheduling, delivery and metrics."""

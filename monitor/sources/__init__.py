@@ -1,0 +1,1 @@
+"""Where defects come from: trackers and files."""

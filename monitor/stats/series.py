@@ -1,0 +1,103 @@
+"""Failure data: when each failure came, or how many came in each period."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from monitor.common.errors import InputError
+from monitor.stats.timeline import Floats, Timeline
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Failures observed from time 0 until `end`.
+
+    With `counts` None, `times` holds each failure's time; ties and time 0 are allowed. Otherwise
+    `times` holds the end of each period, the first of which starts at 0. In both cases the stretch
+    from the last of `times` to `end` was observed and had no failure.
+    """
+
+    times: Floats
+    counts: Floats | None
+    end: float
+    timeline: Timeline = field(default_factory=Timeline)
+    resolution: float = 0.0
+    """How coarsely failure times were recorded, such as one minute; 0 if unknown."""
+    phases: tuple[float, ...] = ()
+    """Times at which the control chart's baseline starts afresh."""
+    last_period_open: bool = False
+    """The last period is still running, so its count may grow."""
+
+    def __post_init__(self) -> None:
+        if self.times.ndim != 1 or not np.isfinite(self.times).all() or not np.isfinite(self.end):
+            raise InputError("times must be a list of finite numbers")
+        steps = np.diff(self.times, prepend=0.0)
+        if (steps < 0).any():
+            raise InputError("times must not be negative or go backwards")
+        if self.end < self.last_time:
+            raise InputError("observation cannot end before the last time in the data")
+        if self.counts is None:
+            return
+        if self.counts.shape != self.times.shape or (steps == 0).any():
+            raise InputError("each count needs a period of its own, longer than zero")
+        if not (
+            np.isfinite(self.counts) & (self.counts >= 0) & (self.counts.round() == self.counts)
+        ).all():
+            raise InputError("counts must be whole numbers, zero or more")
+
+    @classmethod
+    def from_times(cls, times: ArrayLike, end: float | None = None) -> Self:
+        return cls._observed(times, None, end)
+
+    @classmethod
+    def from_counts(
+        cls, period_ends: ArrayLike, counts: ArrayLike, end: float | None = None
+    ) -> Self:
+        return cls._observed(period_ends, np.array(counts, dtype=float), end)
+
+    @classmethod
+    def _observed(cls, times: ArrayLike, counts: Floats | None, end: float | None) -> Self:
+        array = np.array(times, dtype=float)
+        return cls(array, counts, float(array.max(initial=0.0) if end is None else end))
+
+    @property
+    def last_time(self) -> float:
+        return float(self.times[-1]) if self.times.size else 0.0
+
+    @cached_property
+    def cumulative(self) -> Floats:
+        """Failures seen by each of `times`."""
+        if self.counts is None:
+            return np.arange(1.0, self.times.size + 1)
+        return np.cumsum(self.counts)
+
+    @property
+    def failures(self) -> int:
+        return int(self.cumulative[-1]) if self.times.size else 0
+
+    def failures_by(self, time: float) -> int:
+        """Failures known at `time`; a period's count is known once the period has ended."""
+        known = int(np.searchsorted(self.times, time, side="right"))
+        return int(self.cumulative[known - 1]) if known else 0
+
+    def until(self, end: float) -> Self:
+        """The data up to `end`, observed until `end`.
+
+        A cut inside a period falls back to that period's start, since nobody knows which side of
+        the cut its failures lie on.
+        """
+        kept = int(np.searchsorted(self.times, end, side="right"))
+        whole = kept == self.times.size
+        if self.counts is not None and not whole:
+            end = float(self.times[kept - 1]) if kept else 0.0
+        return replace(
+            self,
+            times=self.times[:kept],
+            counts=None if self.counts is None else self.counts[:kept],
+            end=float(end),
+            phases=tuple(start for start in self.phases if start <= end),
+            last_period_open=self.last_period_open and whole and end == self.end,
+        )
