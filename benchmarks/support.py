@@ -1,0 +1,18 @@
+"""What every benchmark needs: the reference data, and a line about the machine."""
+
+import os
+import platform
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+REFERENCE_DATA = Path(os.environ.get("SPC_REFERENCE_DATA", ROOT.parent / "shared" / "data"))
+
+
+def has_reference_data() -> bool:
+    if not REFERENCE_DATA.is_dir():
+        print("Skipped: the reference data are absent; set SPC_REFERENCE_DATA to their folder.")
+    return REFERENCE_DATA.is_dir()
+
+
+def machine() -> str:
+    return f"{os.cpu_count()} {platform.machine()} cores, Python {platform.python_version()}"
