@@ -1,0 +1,1 @@
+"""What lies ahead: the forecast, the reliability figures and the release advice."""
