@@ -1,0 +1,19 @@
+"""The control charts."""
+
+from monitor.stats.charts.calibrated import calibrated_chart
+from monitor.stats.charts.chart import Chart, ChartState, Episode, RateKind, Tally
+from monitor.stats.charts.mean_value import mean_value_chart
+from monitor.stats.charts.settings import ChartName, ChartSettings, Sensitivity
+
+__all__ = [
+    "Chart",
+    "ChartName",
+    "ChartSettings",
+    "ChartState",
+    "Episode",
+    "RateKind",
+    "Sensitivity",
+    "Tally",
+    "calibrated_chart",
+    "mean_value_chart",
+]

@@ -1,0 +1,35 @@
+"""The predicted distribution of a count: Poisson, or negative binomial when it is wider."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from monitor.stats.charts.chart import Tally
+from monitor.stats.timeline import Floats
+
+_NEARLY_POISSON = 1 + 1e-6
+_LARGEST_MEAN = 1e12
+
+
+def count_quantile(probability: ArrayLike, mean: ArrayLike, spread: ArrayLike) -> Floats:
+    """The least count whose distribution function reaches `probability`.
+
+    `spread` is the variance over the mean.
+    """
+    means = np.clip(mean, 1e-12, _LARGEST_MEAN)
+    success = 1 / np.clip(spread, _NEARLY_POISSON, _LARGEST_MEAN)
+    size = means * success / (1 - success)
+    # Cantelli's inequality brackets the quantile.
+    chance = np.asarray(probability, dtype=float)
+    high = np.ceil(means + np.sqrt(means / success * chance / (1 - chance)))
+    low = np.full_like(high, -1.0)
+    while (high - low > 1).any():
+        middle = np.ceil((low + high) / 2)
+        reached = special.betainc(size, middle + 1, success) >= chance
+        low, high = np.where(reached, low, middle), np.where(reached, middle, high)
+    return np.asarray(high, dtype=float)
+
+
+def tally(until: float, observed: int, expected: float, spread: float = 1.0) -> Tally:
+    low, high = count_quantile([0.05, 0.95], expected, spread)
+    return Tally(until=until, observed=observed, expected=expected, low=int(low), high=int(high))
