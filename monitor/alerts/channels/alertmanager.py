@@ -1,0 +1,114 @@
+"""Prometheus Alertmanager, through its v2 API."""
+
+import logging
+import re
+from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime, timedelta
+from typing import Any, Literal
+from urllib.parse import urlsplit
+
+from pydantic import SecretStr, field_validator
+
+from monitor.alerts.channels.channel import DeliveryError
+from monitor.alerts.channels.fields import Headers, OneOrMore, SecretUrl, revealed
+from monitor.alerts.channels.http import HttpChannel, encode
+from monitor.alerts.channels.message import Message, plain_defect
+from monitor.alerts.events import Notification
+from monitor.common.errors import InputError
+
+log = logging.getLogger(__name__)
+
+RESEND_EVERY = timedelta(minutes=1)
+# Long enough that restarting or upgrading the daemon does not resolve what is still firing.
+LIFETIME = timedelta(minutes=15)
+
+_API_PATH = "/api/v2/alerts"
+_IDENTITY = ("alertname", "project", "kind", "alert_id")
+_SEVERITIES = {"rate-decrease": "info", "release-ready": "info"}
+
+
+class AlertmanagerChannel(HttpChannel):
+    """Hands alerts to Alertmanager, which routes, groups and silences them."""
+
+    type: Literal["alertmanager"] = "alertmanager"
+    url: OneOrMore[SecretUrl]
+    """Alertmanager's address, or that of every member of a cluster."""
+    labels: dict[str, str] = {}  # noqa: RUF012
+    """Added to every alert, for routing."""
+    headers: Headers = {}  # noqa: RUF012
+    """Further headers, such as Authorization."""
+
+    @field_validator("labels")
+    @classmethod
+    def _check_label_names(cls, labels: dict[str, str]) -> dict[str, str]:
+        for name in labels:
+            if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name):
+                raise InputError(f"{name!r} is not a label name; use letters, digits and _")
+            if name in _IDENTITY:
+                raise InputError(f"the label {name} is set by the channel itself")
+        return labels
+
+    @property
+    def resend_every(self) -> timedelta:
+        return RESEND_EVERY
+
+    def send(self, notification: Notification) -> None:
+        """One member is enough, as it is for Prometheus: the others hear of it at a resend."""
+        body = encode([self.alert(notification, datetime.now(UTC))])
+        with ThreadPoolExecutor(len(self.url)) as pool:
+            outcomes = list(pool.map(lambda member: self._failure_at(member, body), self.url))
+        failures = {number: error for number, error in enumerate(outcomes, 1) if error}
+        if len(failures) == len(outcomes):
+            raise _combined(failures)
+        if failures:
+            log.warning("Part of an Alertmanager cluster missed an alert: %s", _listed(failures))
+
+    def alert(self, notification: Notification, now: datetime) -> dict[str, Any]:
+        event = notification.event
+        message = Message.of(notification)
+        # Alertmanager reads an end in the future as still firing, and refuses one before the start.
+        ends = now + LIFETIME if event.status == "firing" else min(event.ended_at or now, now)
+        return {
+            "labels": {
+                "severity": _SEVERITIES.get(event.kind, "warning"),
+                **self.labels,
+                "alertname": "Spc" + event.kind.title().replace("-", ""),
+                "project": notification.project,
+                "kind": event.kind,
+                # The labels are the identity: without this, one episode's end would end the next.
+                "alert_id": notification.alert_id,
+            },
+            "annotations": {
+                "summary": message.subject,
+                "description": message.text,
+                "defects": "\n".join(message.defect_lines(plain_defect)),
+            },
+            "startsAt": min(event.started_at, now, ends).isoformat(),
+            "endsAt": ends.isoformat(),
+            **({"generatorURL": message.page_url} if message.page_url else {}),
+        }
+
+    def _failure_at(self, member: SecretStr, body: bytes) -> DeliveryError | None:
+        parts = urlsplit(member.get_secret_value())
+        path = parts.path.rstrip("/").removesuffix(_API_PATH) + _API_PATH
+        try:
+            self.post(parts._replace(path=path).geturl(), body, revealed(self.headers))
+        except DeliveryError as error:
+            return error
+        return None
+
+
+def _listed(failures: dict[int, DeliveryError]) -> str:
+    return "; ".join(f"member {number}: {error}" for number, error in failures.items())
+
+
+def _combined(failures: dict[int, DeliveryError]) -> DeliveryError:
+    errors = list(failures.values())
+    if len(errors) == 1:
+        return errors[0]
+    waits = [error.retry_after for error in errors if error.retry_after is not None]
+    return DeliveryError(
+        _listed(failures),
+        permanent=all(error.permanent for error in errors),
+        retry_after=max(waits, default=None),
+    )

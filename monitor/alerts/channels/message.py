@@ -1,0 +1,115 @@
+"""A notification as people read it: the same words for every service, safe and of bounded size."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from datetime import datetime
+from enum import Enum
+from typing import Self
+
+from monitor.alerts.channels.untrusted import inert, one_line, safe_link, shortened
+from monitor.alerts.events import AlertEvent, DefectLink, Notification
+
+MAX_DEFECTS = 10
+PAGE_LABEL = "Open the project's page"
+
+
+class Tone(Enum):
+    BAD = ("🔴", "#D93025")
+    WARNING = ("🟠", "#E37400")
+    GOOD = ("🟢", "#188038")
+    OVER = ("✅", "#188038")
+    NEUTRAL = ("🔵", "#1A73E8")
+
+    def __init__(self, emoji: str, colour: str) -> None:
+        self.emoji = emoji
+        self.colour = colour
+
+
+_TONES = {"rate-increase": Tone.BAD, "release-ready": Tone.GOOD, "rate-decrease": Tone.NEUTRAL}
+
+
+def _tone(event: AlertEvent) -> Tone:
+    firing = _TONES.get(event.kind, Tone.WARNING)
+    if event.status == "firing":
+        return firing
+    # The end of good news earns no green tick.
+    return Tone.NEUTRAL if firing is Tone.GOOD else Tone.OVER
+
+
+def _shown(text: str, limit: int) -> str:
+    return shortened(inert(one_line(text, limit)), limit)
+
+
+@dataclass(frozen=True)
+class Message:
+    """Each text is one `inert` line, and each address a `safe_link` or empty."""
+
+    stage: str
+    """Empty when the alert has just begun."""
+    subject: str
+    text: str
+    tone: Tone
+    defects: tuple[DefectLink, ...]
+    more_defects: int
+    page_url: str
+    timestamp: datetime
+
+    @classmethod
+    def of(cls, notification: Notification) -> Self:
+        event = notification.event
+        ongoing = "Reminder" if event.reminder else ""
+        defects = tuple(
+            DefectLink(
+                name=_shown(defect.name, 40) or "defect",
+                title=_shown(defect.title, 150),
+                url=safe_link(defect.url) or "",
+            )
+            for defect in event.defects[:MAX_DEFECTS]
+        )
+        return cls(
+            stage="Resolved" if event.status == "resolved" else ongoing,
+            subject=_shown(f"{one_line(notification.project, 60)}: {event.title}", 200),
+            text=_shown(event.text, 1500) or "No details.",
+            tone=_tone(event),
+            defects=defects,
+            more_defects=event.more_defects + len(event.defects) - len(defects),
+            page_url=safe_link(notification.page_url) or "",
+            timestamp=notification.timestamp,
+        )
+
+    @property
+    def headline(self) -> str:
+        return f"{self.stage} · {self.subject}" if self.stage else self.subject
+
+    @property
+    def more(self) -> str:
+        """The line that follows the defects; empty if all are listed."""
+        if not self.more_defects:
+            return ""
+        noun = "defect" if self.more_defects == 1 else "defects"
+        if self.defects:
+            return f"and {self.more_defects:,} more {noun}"
+        return f"{self.more_defects:,} {noun}"
+
+    def defect_lines(self, line: Callable[[DefectLink], str]) -> list[str]:
+        return [line(defect).rstrip() for defect in self.defects] + [self.more] * bool(self.more)
+
+    def trimmed_until(self, fits: Callable[[Self], bool]) -> Self:
+        """Drops whole defects, then words, so that no cut falls inside a link or an escape."""
+        message = self
+        while message.defects and not fits(message):
+            message = replace(
+                message, defects=message.defects[:-1], more_defects=message.more_defects + 1
+            )
+        while len(message.text) > 100 and not fits(message):
+            message = replace(message, text=shortened(message.text, len(message.text) * 3 // 4))
+        return message
+
+
+def plain_defect(defect: DefectLink) -> str:
+    return " ".join(filter(None, ("-", defect.name, defect.title, defect.url)))
+
+
+def utf16_length(text: str) -> int:
+    """The strictest count of "characters": an emoji is two."""
+    return len(text.encode("utf-16-le")) // 2
