@@ -37,6 +37,8 @@ class AlertEvent(Record):
     ended_at: AwareDatetime | None = None
     failure: int | None = None
     """How many failures had been seen when the alert began to fire."""
+    time: Figure = None
+    """Where the project's time axis stood when the alert began or, once resolved, ended."""
     observed: Figure = None
     expected: Figure = None
     expected_low: Figure = None

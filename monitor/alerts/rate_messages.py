@@ -1,0 +1,109 @@
+"""The words of `rate-increase` and `rate-decrease` alerts."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from monitor.alerts.events import AlertEvent, DefectLink
+from monitor.common.wording import number, quantity
+from monitor.defects.observation import Observation
+from monitor.stats.charts import Episode, RateKind, Tally
+
+_MOST_LINKS = 10
+_LONGEST_TITLE = 200
+
+
+@dataclass(frozen=True)
+class RateMessages:
+    observation: Observation
+    now: datetime
+
+    def firing(self, episode: Episode, evidence: Tally, key: str, announce: bool) -> AlertEvent:
+        if episode.kind == "rate-increase":
+            title = f"{self._noun.capitalize()}s are arriving faster than expected"
+            advice = "Look for a common cause, such as a recent change or a newly tested area."
+        else:
+            title = f"Fewer {self._noun}s than expected"
+            advice = "The software may have improved, or testing may have stalled."
+        return AlertEvent(
+            key=key,
+            kind=episode.kind,
+            status="firing",
+            announce=announce,
+            title=title,
+            text=f"{self._comparison(episode, evidence)} {advice}",
+            started_at=self._date(episode.signalled),
+            failure=episode.failure,
+            time=episode.signalled,
+            **self._figures(episode, evidence),
+        )
+
+    def ending(self, episode: Episode, ended: float) -> dict[str, Any]:
+        """The arguments of `Ledger.resolve` for an episode that has ended."""
+        rate = f"The {self._noun} rate"
+        level = "higher" if episode.kind == "rate-increase" else "lower"
+        if episode.ending == "settled":
+            title = f"{rate} has settled at a {level} level"
+            outcome = f"{rate} has stayed {level} for so long that it is now the baseline."
+        elif episode.ending == "new-phase":
+            title = "A new test phase has begun"
+            outcome = "The baseline starts afresh with the new phase."
+        elif episode.kind == "rate-increase":
+            title = f"The surge of {self._noun}s is over"
+            outcome = f"{rate} is no longer above what was expected."
+        else:
+            title = f"{self._noun.capitalize()}s are arriving again"
+            outcome = f"{rate} is no longer below what was expected."
+        return {
+            "title": title,
+            "text": f"{outcome} In all: {self._comparison(episode, episode.peak, lower=True)}",
+            "ended_at": self._date(ended),
+            "time": ended,
+            **self._figures(episode, episode.peak),
+        }
+
+    def retraction(self, kind: RateKind) -> dict[str, Any]:
+        """The same for an episode that the chart no longer shows."""
+        change = "increase" if kind == "rate-increase" else "decrease"
+        return {
+            "title": f"The {change} in {self._noun}s no longer shows",
+            "text": f"With the data and settings as they now stand, the chart shows no {change}.",
+            "ended_at": self.now,
+            "time": self.observation.series.end,
+        }
+
+    @property
+    def _noun(self) -> str:
+        return "defect" if self.observation.defects else "failure"
+
+    def _comparison(self, episode: Episode, tally: Tally, lower: bool = False) -> str:
+        """`14 defects in 2 days, where 4 were expected (1 to 9).`"""
+        none = f"{'no' if lower else 'No'} {self._noun}s"
+        seen = quantity(tally.observed, self._noun) if tally.observed else none
+        span = tally.until - episode.onset
+        if span <= 0:
+            return f"{seen} at the same moment."
+        during = f"{seen} in {self.observation.series.timeline.describe(span)}"
+        if tally.expected < 0.1:
+            return f"{during}, where hardly any were expected."
+        expected = number(round(tally.expected, 1 if tally.expected < 3 else 0))
+        verb = "was" if expected == "1" else "were"
+        return f"{during}, where {expected} {verb} expected ({tally.low:,} to {tally.high:,})."
+
+    def _figures(self, episode: Episode, tally: Tally) -> dict[str, Any]:
+        first = episode.first_failure - 1
+        behind = self.observation.defects[first : first + tally.observed]
+        return {
+            "observed": float(tally.observed),
+            "expected": tally.expected,
+            "expected_low": float(tally.low),
+            "expected_high": float(tally.high),
+            "defects": tuple(
+                DefectLink(name=defect.name, title=defect.title[:_LONGEST_TITLE], url=defect.url)
+                for defect in behind[-_MOST_LINKS:]
+            ),
+            "more_defects": max(len(behind) - _MOST_LINKS, 0),
+        }
+
+    def _date(self, time: float) -> datetime:
+        return min(self.observation.series.timeline.date_at(time) or self.now, self.now)
