@@ -1,8 +1,11 @@
 """What the daemon asks of a source, and what it gets back."""
 
+import json
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, tzinfo
+from threading import Event
+from typing import ClassVar
 
 from monitor.common.records import Settings
 from monitor.defects.defect import Defect
@@ -28,6 +31,8 @@ class PollRequest:
     """The project's time zone, for timestamps that name none."""
     columns: tuple[str, ...] = ()
     """Columns that the project's filters name, for `Defect.fields`."""
+    stopping: Event = field(default_factory=Event, compare=False)
+    """Set when the program is asked to stop, so that a long poll gives up."""
 
 
 @dataclass(frozen=True)
@@ -52,9 +57,21 @@ class Source(Settings, ABC):
     name: str | None = None
     """Tells a project's sources apart; needed only for two of one type."""
 
+    outside_identity: ClassVar[frozenset[str]] = frozenset({"name"})
+    """Settings that do not change what is listed. Every secret belongs here."""
+
     @property
     def label(self) -> str:
         return self.name or self.type
+
+    @property
+    def identity(self) -> str:
+        """What is listed, with no secret in it. A cursor is good only for the same identity."""
+        # Without defaults, a setting that a later release adds leaves the identity as it was.
+        chosen = self.model_dump(
+            mode="json", exclude=set(self.outside_identity), exclude_defaults=True
+        )
+        return json.dumps({**chosen, "type": self.type}, sort_keys=True)
 
     @abstractmethod
     def poll(self, request: PollRequest) -> Poll:

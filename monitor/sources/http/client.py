@@ -1,0 +1,254 @@
+"""Calls to one tracker during one poll."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from importlib.metadata import version
+from pathlib import Path
+from threading import Event
+from typing import Any
+from urllib.parse import quote_plus, urlencode, urljoin, urlsplit
+
+import requests
+import urllib3
+
+from monitor.common.wording import quantity
+from monitor.sources.http.failures import describe
+from monitor.sources.http.reply import Reply
+from monitor.sources.http.session import KEY_PARAMETER, BoundedSession
+from monitor.sources.source import SourceError
+
+MAX_REPLY_BYTES = 64 * 2**20
+MAX_REDIRECTS = 5
+RETRY_DELAYS = (0.5, 2.0, 5.0)
+# Before the first page there is nothing to lose by leaving the wait to the scheduler. After it,
+# sitting out a per-minute limit is the only way in which a long listing can ever finish.
+LONGEST_FIRST_WAIT = 5.0
+LONGEST_WAIT = 90.0
+LONGEST_TOTAL_WAIT = 900.0
+UNSTATED_RATE_LIMIT_WAIT = 60.0
+
+_HICCUPS = frozenset({408, 500, 502, 503, 504})
+_REDIRECTS = frozenset({301, 302, 303, 307, 308})
+_USER_AGENT = f"spc-monitor/{version('spc-monitor')}"
+
+Query = Mapping[str, str | int | list[str]]
+
+
+@dataclass(frozen=True)
+class Advice:
+    """What to tell the user to do, in the terms of one tracker."""
+
+    credentials: str
+    not_found: str
+    too_big: str
+
+
+@dataclass(frozen=True, repr=False)
+class Access:
+    """How to reach a tracker."""
+
+    base: str
+    advice: Advice
+    timeout: float
+    headers: Mapping[str, str] = field(default_factory=dict)
+    query_key: str | None = None
+    """For a tracker that takes its key only in the URL."""
+    secrets: tuple[str, ...] = ()
+    """Struck from whatever the tracker says, in case it quotes them."""
+    proxy: str | None = None
+    ca_file: Path | None = None
+
+
+class _UnreachableError(SourceError):
+    """A failure that may be gone in a moment."""
+
+
+def _origin(url: str) -> tuple[str, str | None, int] | None:
+    try:
+        # The parser that will pick the host to connect to.
+        parts = urllib3.util.parse_url(url)
+    except ValueError:
+        return None
+    scheme = parts.scheme or ""
+    return scheme, parts.host, parts.port or (443 if scheme == "https" else 80)
+
+
+class Client:
+    """Talks only to the origin of `access.base`, and fails only with `SourceError`."""
+
+    def __init__(self, access: Access, stopping: Event) -> None:
+        self._access = access
+        self._stopping = stopping
+        self._session = BoundedSession()
+        self._waited = 0.0
+        self.host = urlsplit(access.base).netloc
+        self.pages_read = 0
+        """Counted by the caller, since not every call fetches a page."""
+        self.began: datetime | None = None
+        """The server's time at its first answer."""
+        self.pause: float | None = None
+        """What the last answer asked for."""
+
+    def close(self) -> None:
+        self._session.close()
+
+    def get(self, path: str, query: Query | None = None) -> Reply:
+        return self._call(self._address(path, query))
+
+    def post(self, path: str, query: Query, body: object) -> Reply:
+        """For searches only, as it may be sent twice."""
+        return self._call(self._address(path, query), body)
+
+    def linked_pages(self, path: str, query: Query) -> Iterator[Any]:
+        """Follows `Link: rel="next"` to the end."""
+        url = self._address(path, query)
+        seen = set()
+        while url not in seen:
+            seen.add(url)
+            reply = self._call(url)
+            yield reply.data
+            if not reply.next_link:
+                return
+            url = urljoin(url, reply.next_link)
+            if not self._is_own(url):
+                # Behind a reverse proxy, a server often names itself wrongly.
+                url = f"{self._access.base}{path}?{urlsplit(url).query}"
+        raise self.going_in_circles()
+
+    def error(self, what: str, retry_after: float | None = None) -> SourceError:
+        return SourceError(f"{self.host} {what}", retry_after)
+
+    def going_in_circles(self) -> SourceError:
+        return self.error("keeps sending the same page, so the listing cannot be finished")
+
+    def refused_credentials(self, evidence: str) -> SourceError:
+        what = "did not accept the credentials" if self._access.secrets else "wants credentials"
+        return self.error(f"{what} ({evidence}); {self._access.advice.credentials}")
+
+    def quoted(self, said: str) -> str:
+        """The server's words, made fit for a message."""
+        for secret in self._access.secrets:
+            said = said.replace(secret, "***").replace(quote_plus(secret), "***")
+        return " ".join("".join(c if c.isprintable() else " " for c in said[:300]).split())
+
+    def _address(self, path: str, query: Query | None) -> str:
+        return self._access.base + path + (f"?{urlencode(query, doseq=True)}" if query else "")
+
+    def _is_own(self, url: str) -> bool:
+        return _origin(url) == _origin(self._access.base)
+
+    def _call(self, url: str, body: object = None) -> Reply:
+        if self.pause:
+            self._wait(self.pause, self._rate_limited(self.pause))
+        # The first failure of a poll gets one more try; one in mid-walk would waste more.
+        delays = list(RETRY_DELAYS if self.pages_read else RETRY_DELAYS[:1])
+        while True:
+            try:
+                reply = self._follow_redirects(url, body)
+            except _UnreachableError as error:
+                failure: SourceError = error
+            else:
+                if not reply.is_rate_limited and reply.status not in _HICCUPS:
+                    return self._accept(reply)
+                failure = self._busy(reply)
+            if not delays:
+                raise failure
+            self._wait(max(delays.pop(0), failure.retry_after or 0.0), failure)
+
+    def _wait(self, seconds: float, otherwise: SourceError) -> None:
+        self._waited += seconds
+        longest = LONGEST_WAIT if self.pages_read else LONGEST_FIRST_WAIT
+        if seconds > longest or self._waited > LONGEST_TOTAL_WAIT or self._stopping.wait(seconds):
+            raise otherwise
+
+    def _busy(self, reply: Reply) -> SourceError:
+        pause = reply.pause
+        if reply.is_rate_limited:
+            return self._rate_limited(UNSTATED_RATE_LIMIT_WAIT if pause is None else pause)
+        return self.error(f"is not working ({self._evidence(reply)})", pause)
+
+    def _rate_limited(self, seconds: float) -> SourceError:
+        amount, unit = (seconds, "second") if seconds < 120 else (seconds / 60, "minute")
+        what = f"is at its rate limit and asks for a pause of {quantity(round(amount), unit)}"
+        if self.pages_read:
+            what += (
+                f". The listing broke off after {quantity(self.pages_read, 'page')} and will start "
+                f"again; if it never gets to the end, {self._access.advice.too_big}"
+            )
+        elif not self._access.secrets:
+            what += "; a `token` raises the limit"
+        return self.error(what, seconds)
+
+    def _evidence(self, reply: Reply) -> str:
+        said = self.quoted(reply.complaint)
+        return f"HTTP {reply.status}: {said}" if said else f"HTTP {reply.status}"
+
+    def _accept(self, reply: Reply) -> Reply:
+        advice = self._access.advice
+        # 203 is how Azure DevOps serves its sign-in page.
+        if reply.status in (203, 401, 403):
+            raise self.refused_credentials(self._evidence(reply))
+        if reply.status == 407:
+            raise self.error("is behind a proxy that wants a password; put it in `proxy`")
+        if reply.status in (404, 410):
+            raise self.error(f"has no such thing ({self._evidence(reply)}); {advice.not_found}")
+        if reply.status != 200:
+            raise self.error(f"refused the request ({self._evidence(reply)})")
+        if reply.data is None:
+            raise self.error(
+                "did not answer with JSON; check `url`, and that no sign-in page is in the way"
+            )
+        self.began = self.began or reply.sent
+        self.pause = reply.pause
+        return reply
+
+    def _follow_redirects(self, url: str, body: object) -> Reply:
+        for _ in range(MAX_REDIRECTS + 1):
+            reply = self._exchange(url, body)
+            if reply.status not in _REDIRECTS or "Location" not in reply.headers:
+                return reply
+            url = urljoin(url, reply.headers["Location"])
+            if not self._is_own(url):
+                parts = urlsplit(url)
+                target = self.quoted(f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}")
+                raise self.error(
+                    f"redirects to {target}, which is not followed. If the tracker has moved, "
+                    f"change `url`; if that is a sign-in page, {self._access.advice.credentials}"
+                )
+        raise self.error(f"redirects more than {MAX_REDIRECTS} times; check `url`")
+
+    def _exchange(self, url: str, body: object) -> Reply:
+        if self._stopping.is_set():
+            raise SourceError("the poll was cut short because the program is stopping")
+        access = self._access
+        needs_key = access.query_key and f"{KEY_PARAMETER}=" not in url
+        try:
+            with self._session.request(
+                "GET" if body is None else "POST",
+                url,
+                params={KEY_PARAMETER: access.query_key} if needs_key else None,
+                json=body,
+                headers={"Accept": "application/json", "User-Agent": _USER_AGENT, **access.headers},
+                timeout=access.timeout,
+                # Given here because the environment would override the session's own.
+                proxies={"http": access.proxy, "https": access.proxy} if access.proxy else None,
+                verify=str(access.ca_file) if access.ca_file else True,
+                allow_redirects=False,
+                stream=True,
+            ) as response:
+                next_link = response.links.get("next", {}).get("url")
+                content = self._read(response)
+                return Reply(response.status_code, response.headers, content, next_link)
+        except (OSError, ValueError, urllib3.exceptions.HTTPError) as error:
+            what, may_pass = describe(error, access.timeout)
+        # Raised out here, so that the library's exception and its URL are not attached.
+        raise (_UnreachableError if may_pass else SourceError)(f"cannot read {self.host}: {what}")
+
+    def _read(self, response: requests.Response) -> bytes:
+        content = bytearray()
+        for chunk in response.iter_content(2**16):
+            content += chunk
+            if len(content) > MAX_REPLY_BYTES:
+                raise self.error(f"sent a reply above the limit of {MAX_REPLY_BYTES // 2**20} MiB")
+        return bytes(content)

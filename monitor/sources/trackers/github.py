@@ -1,0 +1,92 @@
+"""GitHub Issues, on github.com and GitHub Enterprise."""
+
+import re
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from typing import Literal
+from urllib.parse import urlsplit
+
+from pydantic import field_validator
+
+from monitor.defects.defect import Defect
+from monitor.sources.http.client import Advice, Client
+from monitor.sources.trackers import items
+from monitor.sources.trackers.cursor import Listed
+from monitor.sources.trackers.items import Item
+from monitor.sources.trackers.settings import BaseUrl, Names
+from monitor.sources.trackers.tracker import Tracker
+
+
+def to_defect(item: Item, columns: Sequence[str] = ()) -> Defect:
+    is_open = items.text(item["state"]).lower() == "open"
+    return Defect(
+        id=items.identifier(item.get("id") or item["number"]),
+        key=f"#{items.identifier(item['number'])}",
+        created=items.moment(item["created_at"]),
+        title=items.text(item.get("title")),
+        url=items.text(item.get("html_url")),
+        type=items.text(item.get("type")),
+        status=items.text(item["state"]),
+        resolution="" if is_open else items.text(item.get("state_reason")),
+        labels=items.texts(item.get("labels")),
+        versions=items.texts(item.get("milestone")),
+        is_open=is_open,
+        closed=None if is_open else items.optional_moment(item.get("closed_at")),
+        pull_request=item.get("pull_request") is not None,
+        fields=items.chosen_fields(item, columns),
+    )
+
+
+class GitHubSource(Tracker):
+    type: Literal["github"] = "github"
+    url: BaseUrl = "https://github.com"
+    """The address of a GitHub Enterprise site, or of its API."""
+    repo: str
+    """As in `acme/app`."""
+    labels: Names = ()
+    """Fetch only the issues that carry all of these labels."""
+
+    advice = Advice(
+        credentials="check that `token` has not expired and may read the repository's issues",
+        not_found="check `repo` and `url`; a private repository needs a `token` that may see it",
+        too_big="set `token`, which raises the rate limit, or fetch less with `labels`",
+    )
+
+    @field_validator("repo")
+    @classmethod
+    def _is_owner_and_name(cls, repo: str) -> str:
+        if not re.fullmatch(r"[\w-][\w.-]*/(?!\.+$)[\w.-]+", repo, re.ASCII):
+            raise ValueError("must be the owner and the name, as in acme/app")
+        return repo
+
+    @property
+    def api(self) -> str:
+        parts = urlsplit(self.url)
+        host = parts.netloc.removeprefix("www.").removeprefix("api.")
+        if host == "github.com" or host.endswith(".ghe.com"):
+            return f"https://api.{host}"
+        return self.url if parts.path else f"{self.url}/api/v3"
+
+    def authorization(self, token: str) -> dict[str, str]:
+        return {"Authorization": f"Bearer {token}"}
+
+    def pages(
+        self, client: Client, since: datetime | None, columns: Sequence[str]
+    ) -> Iterator[list[Item]]:
+        query = {"state": "all", "sort": "created", "direction": "asc", "per_page": "100"}
+        if since:
+            query["since"] = items.timestamp(since)
+        if self.labels:
+            query["labels"] = ",".join(self.labels)
+        return client.linked_pages(f"/repos/{self.repo}/issues", query)
+
+    def read(self, item: Item, columns: Sequence[str]) -> Listed:
+        return Listed(to_defect(item, columns), items.moment(item["updated_at"]))
+
+    def notes(self, everything: Sequence[Defect]) -> tuple[str, ...]:
+        if everything and all(defect.pull_request for defect in everything):
+            return (
+                "GitHub lists only pull requests. If the repository has issues, "
+                "give the token permission to read them.",
+            )
+        return super().notes(everything)

@@ -1,0 +1,58 @@
+"""Reading the JSON of a tracker's item, in which almost anything may be absent or null."""
+
+import re
+from collections.abc import Mapping, Sequence
+from datetime import UTC, datetime
+from typing import Any
+
+Item = Mapping[str, Any]
+
+UNREADABLE = (LookupError, TypeError, ValueError, AttributeError, OverflowError)
+"""What a mapper raises when an item is not in the tracker's shape."""
+
+_NAME_KEYS = ("name", "value", "title", "displayName", "login", "key")
+# JSON can carry NUL and half a surrogate pair; databases cannot.
+_UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
+
+
+def text(value: object) -> str:
+    """A scalar as text, or an object's name."""
+    if isinstance(value, Mapping):
+        value = next((value[key] for key in _NAME_KEYS if value.get(key)), None)
+    return "" if value is None else _UNSTORABLE.sub("\ufffd", str(value)).strip()
+
+
+def texts(value: object) -> tuple[str, ...]:
+    """The same for a field that may hold one value or many."""
+    return tuple(filter(None, map(text, value if isinstance(value, list) else [value])))
+
+
+def identifier(value: object) -> str:
+    if not isinstance(value, str | int) or not text(value):
+        raise ValueError("it has no id")
+    return text(value)
+
+
+def moment(value: object) -> datetime:
+    try:
+        parsed = datetime.fromisoformat(str(value))
+    except ValueError:
+        raise ValueError(f"{str(value)[:40]!r} is not a time") from None
+    return parsed.replace(tzinfo=parsed.tzinfo or UTC).astimezone(UTC)
+
+
+def optional_moment(value: object) -> datetime | None:
+    return moment(value) if value else None
+
+
+def timestamp(when: datetime) -> str:
+    """Whole seconds and `Z`: the one form that every tracker accepts."""
+    return when.astimezone(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+
+
+def chosen_fields(values: Item, columns: Sequence[str]) -> dict[str, tuple[str, ...]]:
+    """The fields that a project's filters name, for `Defect.fields`."""
+    if not columns:
+        return {}
+    wanted = {column.lower() for column in columns}
+    return {name.lower(): texts(value) for name, value in values.items() if name.lower() in wanted}

@@ -1,0 +1,196 @@
+"""Jira Cloud, and Jira Data Center or Server."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from typing import Any, Literal, Self
+from urllib.parse import quote, urlsplit
+
+from pydantic import model_validator
+
+from monitor.defects.defect import Defect
+from monitor.sources.http.client import Advice, Client, Query
+from monitor.sources.trackers import items, jql
+from monitor.sources.trackers.cursor import Listed
+from monitor.sources.trackers.items import Item
+from monitor.sources.trackers.settings import Name
+from monitor.sources.trackers.tracker import Tracker, basic_authorization
+
+_CLOUD_HOSTS = (".atlassian.net", ".jira.com", ".atlassian-us-gov-mod.net")
+_FIELDS = (
+    *("summary", "issuetype", "status", "resolution", "priority", "labels", "versions"),
+    *("components", "created", "updated", "resolutiondate"),
+)
+
+
+def is_cloud_host(url: str) -> bool:
+    return (urlsplit(url).hostname or "").endswith(_CLOUD_HOSTS)
+
+
+def to_defect(item: Item, columns: Sequence[str] = (), site: str = "") -> Defect:
+    fields = item["fields"]
+    key = items.text(item.get("key"))
+    site = site or items.text(item.get("self")).partition("/rest/")[0]
+    category = ((fields.get("status") or {}).get("statusCategory") or {}).get("key")
+    is_open = category != "done" if category else not fields.get("resolution")
+    return Defect(
+        id=items.identifier(item["id"]),
+        key=key,
+        created=items.moment(fields["created"]),
+        title=items.text(fields.get("summary")),
+        url=f"{site}/browse/{quote(key)}" if site and key else "",
+        type=items.text(fields.get("issuetype")),
+        status=items.text(fields.get("status")),
+        resolution=items.text(fields.get("resolution")),
+        severity=", ".join(items.texts(fields.get("severity"))),
+        priority=items.text(fields.get("priority")),
+        labels=items.texts(fields.get("labels")),
+        versions=items.texts(fields.get("versions")),
+        components=items.texts(fields.get("components")),
+        is_open=is_open,
+        closed=None if is_open else items.optional_moment(fields.get("resolutiondate")),
+        fields=items.chosen_fields(fields, columns),
+    )
+
+
+class JiraSource(Tracker):
+    type: Literal["jira", "jira-cloud", "jira-data-center"] = "jira"
+    """Plain `jira` is Cloud at an address of Atlassian's, and Data Center at any other."""
+    project: Name | None = None
+    """The project's key, such as `APP`."""
+    jql: Name | None = None
+    """A query that narrows the project's issues, or takes the place of `project`."""
+    user: Name | None = None
+    """On Cloud, the email address of the token's account. On Data Center, only for a password."""
+    cloud_id: Name | None = None
+    """For a Cloud token with scopes, which works only through api.atlassian.com."""
+    severity_field: Name | None = None
+    """The name or id of the custom field that holds the severity."""
+
+    outside_identity = Tracker.outside_identity | {"user", "cloud_id"}
+    advice = Advice(
+        credentials=(
+            "check that `token` has not expired; on Cloud, `user` must be its account's email "
+            "address, and a token with scopes needs `cloud_id`"
+        ),
+        not_found=(
+            "check `url` and `project`, that `token` may browse the project, "
+            "and whether `type` should be jira-cloud or jira-data-center"
+        ),
+        too_big="fetch less with `jql`, such as `issuetype = Bug`",
+    )
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        if not self.project and not jql.without_order(self.jql or ""):
+            raise ValueError("needs `project`, or a `jql` query with a condition in it")
+        if self.user and not self.token:
+            raise ValueError("needs a `token` to go with `user`")
+        if self.is_cloud and self.token and not (self.user or self.cloud_id):
+            raise ValueError("needs `user`, the email address of the token's account")
+        if self.cloud_id and not self.is_cloud:
+            raise ValueError("takes `cloud_id` only with `type: jira-cloud`")
+        return self
+
+    @property
+    def is_cloud(self) -> bool:
+        return is_cloud_host(self.url) if self.type == "jira" else self.type == "jira-cloud"
+
+    @property
+    def api(self) -> str:
+        if self.cloud_id:
+            return f"https://api.atlassian.com/ex/jira/{quote(self.cloud_id, safe='')}/rest/api/3"
+        return f"{self.url}/rest/api/{3 if self.is_cloud else 2}"
+
+    def authorization(self, token: str) -> dict[str, str]:
+        if self.user:
+            return basic_authorization(self.user, token)
+        return {"Authorization": f"Bearer {token}"}
+
+    def check_credentials(self, client: Client) -> None:
+        _get(client, "/myself")
+
+    def check_project(self, client: Client) -> None:
+        if self.project:
+            _get(client, f"/project/{quote(self.project, safe='')}")
+
+    def pages(
+        self, client: Client, since: datetime | None, columns: Sequence[str]
+    ) -> Iterator[list[Item]]:
+        narrowing = jql.without_order(self.jql or "")
+        clauses = (
+            f"project = {jql.literal(self.project)}" if self.project else "",
+            f"({narrowing})" if narrowing else "",
+            jql.at_or_after("updated", since) if since else "",
+        )
+        extra = self._extra_fields(client, columns)
+        fields = ",".join(dict.fromkeys([*_FIELDS, *extra.values()]))
+        for page in (_by_token if self.is_cloud else _by_creation_time)(client, clauses, fields):
+            for item in page:
+                item["fields"] |= {name: item["fields"].get(key) for name, key in extra.items()}
+            yield page
+
+    def read(self, item: Item, columns: Sequence[str]) -> Listed:
+        return Listed(to_defect(item, columns, self.url), items.moment(item["fields"]["updated"]))
+
+    def _extra_fields(self, client: Client, columns: Sequence[str]) -> dict[str, str]:
+        """The ids of the fields that the settings call by name."""
+        if not columns and not self.severity_field:
+            return {}
+        known = _get(client, "/field")
+        ids = {field[key].lower(): field["id"] for key in ("name", "id") for field in known}
+        extra = {column: ids[column.lower()] for column in columns if column.lower() in ids}
+        if self.severity_field:
+            if self.severity_field.lower() not in ids:
+                raise client.error(f"has no field {self.severity_field!r}; check `severity_field`")
+            extra["severity"] = ids[self.severity_field.lower()]
+        return extra
+
+
+def _get(client: Client, path: str, query: Query | None = None) -> Any:
+    reply = client.get(path, query)
+    login = reply.headers.get("X-Seraph-LoginReason", "")
+    if "FAILED" in login or "DENIED" in login:
+        raise client.refused_credentials("it answered as it would to a visitor")
+    return reply.data
+
+
+def _by_token(client: Client, clauses: Sequence[str], fields: str) -> Iterator[list[Item]]:
+    query = {"jql": jql.oldest_first(*clauses), "fields": fields, "maxResults": "100"}
+    seen = set()
+    while True:
+        data = _get(client, "/search/jql", query)
+        yield data["issues"]
+        token = data.get("nextPageToken")
+        if not token or data.get("isLast"):
+            return
+        if token in seen:
+            raise client.going_in_circles()
+        seen.add(token)
+        query["nextPageToken"] = token
+
+
+def _by_creation_time(client: Client, clauses: Sequence[str], fields: str) -> Iterator[list[Item]]:
+    """Starts each page at the last one's newest issue, since deep offsets fail.
+
+    `id > last` would not do: in JQL, `id` is another name for the key, which has an order only
+    within one project. An offset is used just to get through issues made in the same second.
+    """
+    boundary: datetime | None = None
+    offset = 0
+    while True:
+        search = jql.oldest_first(
+            *clauses, jql.at_or_after("created", boundary) if boundary else ""
+        )
+        query: Query = {"jql": search, "fields": fields, "startAt": offset, "maxResults": 500}
+        data = _get(client, "/search", query)
+        page = data["issues"]
+        yield page
+        if offset + len(page) >= data["total"]:
+            return
+        if not page:
+            raise client.error(f"stopped before the end of the list; {JiraSource.advice.too_big}")
+        newest = items.moment(page[-1]["fields"]["created"]).replace(microsecond=0)
+        if boundary is None or newest > boundary:
+            boundary, offset = newest, 0
+        else:
+            offset += len(page)

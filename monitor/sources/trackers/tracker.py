@@ -1,0 +1,166 @@
+"""The poll that all trackers share: walk the pages, map the items, work out the cursor."""
+
+from abc import abstractmethod
+from base64 import b64encode
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from datetime import UTC, datetime, timedelta
+from typing import ClassVar
+
+from pydantic import Field
+
+from monitor.common.durations import WallTime
+from monitor.common.records import LocalPath
+from monitor.defects.defect import Defect
+from monitor.sources.http.client import Access, Advice, Client
+from monitor.sources.source import Poll, PollRequest, Source
+from monitor.sources.trackers.cursor import Cursor, Listed, digest
+from monitor.sources.trackers.items import UNREADABLE, Item
+from monitor.sources.trackers.settings import BaseUrl, ProxyUrl, Token
+
+MAX_ITEMS = 500_000
+MAX_PAGES = 20_000
+MAX_PAGES_WITHOUT_NEWS = 20
+
+
+def basic_authorization(user: str, password: str) -> dict[str, str]:
+    return {"Authorization": "Basic " + b64encode(f"{user}:{password}".encode()).decode()}
+
+
+def by_rising_id(client: Client, after: Callable[[int], list[Item]]) -> Iterator[list[Item]]:
+    """Asks for the items above the last id until there are none: a short page may be a cut one."""
+    last = 0
+    while page := after(last):
+        yield page
+        highest = max(int(item["id"]) for item in page)
+        if highest <= last:
+            raise client.going_in_circles()
+        last = highest
+
+
+class Tracker(Source):
+    url: BaseUrl
+    """The tracker's address, without the project."""
+    token: Token | None = None
+    """An access token or API key that may read issues. Not needed for a public project."""
+    timeout: WallTime = Field(default=timedelta(seconds=60), le=timedelta(hours=1))
+    """The longest wait for a connection, and for one whole reply."""
+    proxy: ProxyUrl | None = None
+    """Overrides the HTTPS_PROXY and HTTP_PROXY environment variables."""
+    ca_file: LocalPath | None = None
+    """A PEM file with the certificate of a private certificate authority."""
+
+    outside_identity = Source.outside_identity | {"token", "timeout", "proxy", "ca_file"}
+    advice: ClassVar[Advice]
+
+    @property
+    def api(self) -> str:
+        """What the paths of calls are added to."""
+        return self.url
+
+    @abstractmethod
+    def authorization(self, token: str) -> dict[str, str]:
+        """The headers that carry the token."""
+
+    @abstractmethod
+    def pages(
+        self, client: Client, since: datetime | None, columns: Sequence[str]
+    ) -> Iterator[list[Item]]:
+        """Every item changed at or after `since`, in an order that edits do not disturb."""
+
+    @abstractmethod
+    def read(self, item: Item, columns: Sequence[str]) -> Listed:
+        """The item as a defect, with the time of its last change."""
+
+    def check_credentials(self, client: Client) -> None:
+        """For a tracker that answers a bad token as if there were none."""
+
+    def check_project(self, client: Client) -> None:
+        """For a tracker that answers a hidden or misspelt project with an empty list."""
+
+    def notes(self, everything: Sequence[Defect]) -> tuple[str, ...]:
+        """What the user should know about a full listing."""
+        if everything:
+            return ()
+        doubt = "the token may see them" if self.token else "they need no `token`"
+        return (f"The tracker lists no issues. If there are some, check that {doubt}.",)
+
+    def access(self) -> Access:
+        token = self.token.get_secret_value() if self.token else None
+        headers = self.authorization(token) if token else {}
+        return Access(
+            base=self.api,
+            advice=self.advice,
+            timeout=self.timeout.total_seconds(),
+            headers=headers,
+            secrets=(*(value.split()[-1] for value in headers.values()), token) if token else (),
+            proxy=self.proxy.get_secret_value() if self.proxy else None,
+            ca_file=self.ca_file,
+        )
+
+    def poll(self, request: PollRequest) -> Poll:
+        columns = tuple(sorted(request.columns))
+        previous = None if request.full else Cursor.read(request.cursor)
+        if previous and previous.columns != columns:
+            previous = None
+        with closing(Client(self.access(), request.stopping)) as client:
+            listed = self._list(client, previous.since if previous else None, columns)
+        cursor = Cursor.after(listed, client.began or datetime.now(UTC), previous, columns)
+        unchanged = previous is not None and digest(listed) == previous.known
+        defects = () if unchanged else tuple(entry.defect for entry in listed)
+        return Poll(
+            defects=defects,
+            complete=previous is None,
+            cursor=cursor.model_dump_json() if cursor else None,
+            notes=() if previous else self.notes(defects),
+            retry_after=client.pause,
+        )
+
+    def _list(self, client: Client, since: datetime | None, columns: Sequence[str]) -> list[Listed]:
+        try:
+            if self.token:
+                self.check_credentials(client)
+            listed = self._walk(client, since, columns)
+            if not listed:
+                self.check_project(client)
+        except UNREADABLE as error:
+            raise client.error(
+                f"did not answer as {self.type} does ({_fault(client, error)}); "
+                "check `type` and `url`"
+            ) from None
+        return listed
+
+    def _walk(self, client: Client, since: datetime | None, columns: Sequence[str]) -> list[Listed]:
+        found: dict[str, Listed] = {}
+        pages_without_news = 0
+        for page in self.pages(client, since, columns):
+            if not isinstance(page, list):
+                raise TypeError("there is no list of issues")
+            client.pages_read += 1
+            before = len(found)
+            for item in page:
+                entry = self._read_or_explain(client, item, columns)
+                found[entry.defect.id] = entry
+            pages_without_news = 0 if len(found) > before else pages_without_news + 1
+            if pages_without_news > MAX_PAGES_WITHOUT_NEWS:
+                raise client.going_in_circles()
+            if len(found) > MAX_ITEMS or client.pages_read > MAX_PAGES:
+                raise client.error(
+                    f"lists more than the limit of {MAX_ITEMS:,} items or {MAX_PAGES:,} pages; "
+                    f"{self.advice.too_big}"
+                )
+        return list(found.values())
+
+    def _read_or_explain(self, client: Client, item: Item, columns: Sequence[str]) -> Listed:
+        name = item.get("key") or item.get("number") or item.get("iid") or item["id"]
+        try:
+            return self.read(item, columns)
+        except UNREADABLE as error:
+            raise client.error(
+                f"sent issue {client.quoted(str(name))} in a form that cannot be read "
+                f"({_fault(client, error)})"
+            ) from None
+
+
+def _fault(client: Client, error: Exception) -> str:
+    return client.quoted(f"{error} is missing" if isinstance(error, KeyError) else str(error))
