@@ -10,8 +10,10 @@ from datetime import timedelta
 from monitor.alerts.channels.channel import DeliveryError
 from monitor.common.wording import quantity
 
-# These log the path of a request, which for a chat webhook is the secret.
-_LOGGERS_OF_ADDRESSES = (
+# These log credentials, or the path of a request, which for a chat webhook is the secret.
+_LOGGERS_OF_SECRETS = (
+    "oauthlib.oauth1.rfc5849",
+    "requests_oauthlib.oauth1_auth",
     "urllib3.connection",
     "urllib3.connectionpool",
     "urllib3.poolmanager",
@@ -32,7 +34,7 @@ def attempt(send: Callable[[], None], timeout: timedelta) -> None:
     It gets a thread of its own because a socket's timeout covers neither the name lookup nor a
     reply that trickles in.
     """
-    for name in _LOGGERS_OF_ADDRESSES:
+    for name in _LOGGERS_OF_SECRETS:
         logging.getLogger(name).addFilter(_is_not_sending)
     failure: Future[DeliveryError | None] = Future()
     threading.Thread(

@@ -29,6 +29,7 @@ _NETWORK_FAULTS: tuple[tuple[type[BaseException], str], ...] = (
     (socket.gaierror, "the receiver's host name could not be resolved"),
     (ConnectionRefusedError, "the connection was refused"),
     (ConnectionError, "the connection was closed before an answer came"),
+    (TimeoutError, "the connection timed out"),
 )
 
 

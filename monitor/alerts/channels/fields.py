@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Annotated, TypeVar
 
 import requests
-from pydantic import AfterValidator, BeforeValidator, Field, SecretStr
+from pydantic import AfterValidator, BeforeValidator, SecretStr
 
 from monitor.common.durations import WallTime
 from monitor.common.errors import InputError
@@ -67,6 +67,8 @@ def _holds_certificates(path: Path) -> Path:
 
 
 def _as_list(written: object) -> object:
+    if written in ([], ()):
+        raise InputError("the list needs at least 1 item")
     return written if isinstance(written, list | tuple) else [written]
 
 
@@ -78,5 +80,5 @@ SecretUrl = Annotated[SecretStr, AfterValidator(_web_address)]
 Headers = Annotated[dict[str, SecretStr], AfterValidator(_sendable)]
 Timeout = Annotated[WallTime, AfterValidator(_short_enough)]
 CaFile = Annotated[LocalPath, AfterValidator(_holds_certificates)]
-OneOrMore = Annotated[tuple[_Item, ...], Field(min_length=1), BeforeValidator(_as_list)]
+OneOrMore = Annotated[tuple[_Item, ...], BeforeValidator(_as_list)]
 """A list, which may be written as its only item."""

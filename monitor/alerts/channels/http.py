@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from contextlib import closing
 from datetime import timedelta
 from pathlib import Path
+from typing import Any
 
 import requests
 from pydantic import SecretStr
@@ -53,7 +54,7 @@ def _send(
     # Not through a session: that adds credentials from ~/.netrc, and reads the whole body of a
     # redirect even when told not to follow it.
     with requests.Session() as session:
-        proxies_and_trust = session.merge_environment_settings(
+        proxies_and_trust: Mapping[str, Any] = session.merge_environment_settings(
             request.url, {}, True, str(ca_file) if ca_file else True, None
         )
     try:

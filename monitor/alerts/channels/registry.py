@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Union
 from pydantic import Field
 
 from monitor.alerts.channels.alertmanager import AlertmanagerChannel
+from monitor.alerts.channels.apprise import AppriseChannel
 from monitor.alerts.channels.channel import Channel
 from monitor.alerts.channels.discord import DiscordChannel
 from monitor.alerts.channels.google_chat import GoogleChatChannel
@@ -21,6 +22,7 @@ _CLASSES: tuple[type[Channel], ...] = (
     MattermostChannel,
     GoogleChatChannel,
     AlertmanagerChannel,
+    AppriseChannel,
 )
 
 CHANNELS: dict[str, type[Channel]] = {

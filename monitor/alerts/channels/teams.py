@@ -1,6 +1,7 @@
 """Microsoft Teams, through a Workflows webhook."""
 
 import json
+import re
 from typing import Literal
 
 from monitor.alerts.channels.chat import ChatChannel, Json
@@ -56,7 +57,7 @@ class TeamsChannel(ChatChannel):
 
 def _run(text: str, **style: object) -> Json:
     # Even a TextRun expands {{DATE(...)}}.
-    return {"type": "TextRun", "text": text.replace("{{", "{ {"), **style}
+    return {"type": "TextRun", "text": re.sub(r"\{(?=\{)", "{ ", text), **style}
 
 
 def _paragraph(*runs: Json, spacing: str = "Default") -> Json:
@@ -68,8 +69,9 @@ def _open(url: str) -> Json:
 
 
 def _defect(defect: DefectLink) -> Json:
-    link = {"color": "Accent", "selectAction": _open(defect.url)} if defect.url else {}
-    runs = [_run(defect.name, weight="Bolder", **link)]
+    runs = [_run(defect.name, weight="Bolder", color="Accent" if defect.url else "Default")]
     if defect.title:
         runs.append(_run(f" {defect.title}"))
-    return _paragraph(*runs, spacing="Small")
+    row = {"type": "Container", "spacing": "Small", "items": [_paragraph(*runs)]}
+    # The whole row is the link, because some renderers ignore an action on a TextRun.
+    return {**row, "selectAction": _open(defect.url)} if defect.url else row

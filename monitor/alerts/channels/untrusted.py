@@ -21,6 +21,8 @@ _DISARMED = str.maketrans(
 )
 _SCHEME = re.compile(r":(?=//)|(?:(?<=mailto)|(?<=\btel)):(?=\S)", re.IGNORECASE)
 _HOST_DOT = re.compile(r"(?<=[\w-])\.(?=[^\W\d_]{2})|(?<=www)\.(?=\w)", re.IGNORECASE)
+_IP_ADDRESS = re.compile(r"\b\d{1,3}(?:\.\d{1,3}){3}\b")
+_FALSE_DOT = "\N{ONE DOT LEADER}"
 _HOST = re.compile(r"(?:[a-z0-9_.-]+|\[[0-9a-f:.]+\])(?::\d{1,5})?", re.IGNORECASE | re.ASCII)
 
 
@@ -42,7 +44,8 @@ def inert(text: str) -> str:
     """Text that reads the same, but that no service takes for a mention, a tag or a link."""
     text = _SCHEME.sub("[:]", text.translate(_DISARMED))
     # Services turn a bare example.com into a link as well.
-    text = _HOST_DOT.sub("\N{ONE DOT LEADER}", text)
+    text = _HOST_DOT.sub(_FALSE_DOT, text)
+    text = _IP_ADDRESS.sub(lambda address: address[0].replace(".", _FALSE_DOT), text)
     return text.replace("](", "] (")
 
 

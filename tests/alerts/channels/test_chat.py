@@ -1,0 +1,176 @@
+"""One contract for every chat service, then what is particular to each."""
+
+import json
+import re
+
+import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
+from markdown_it import MarkdownIt
+
+from monitor.alerts.channels.untrusted import inert, one_line
+from monitor.alerts.events import DefectLink
+from tests.support.notifications import DEFECT, HOSTILE, PAGE, channel, notification
+from tests.support.receiver import receiver
+
+CHATS = ["slack", "teams", "discord", "mattermost", "google-chat"]
+
+markup = st.lists(
+    st.sampled_from(
+        [
+            *"<>@`*_~|[]()\\&#!-:/. \n1x\x00\u200b",
+            *("<!here>", "<@U1>", "<users/all>", "<at>a</at>", "@everyone", "&lt;", "&#64;all"),
+            *("http://y", "www.y.com", "[x](y)", "![x](y)", "[x]: y", "{{DATE(1)}}", "1. "),
+        ]
+    ),
+    max_size=12,
+).map("".join)
+
+
+def payload(kind, **changes):
+    return channel(kind, "http://127.0.0.1:1/").payload(notification(**changes))
+
+
+def objects(node):
+    if isinstance(node, dict):
+        yield node
+    if isinstance(node, dict | list):
+        for child in node.values() if isinstance(node, dict) else node:
+            yield from objects(child)
+
+
+def texts(body):
+    values = (item.get(key) for item in objects(body) for key in ("text", "content", "description"))
+    return [value for value in values if isinstance(value, str)]
+
+
+def markdown_tokens(text):
+    blocks = MarkdownIt().enable(["strikethrough", "table"]).parse(text)
+    return [token for block in blocks for token in block.children or [block]]
+
+
+def links(kind, body):
+    """Where the service would link to, and the text that is left."""
+    text = "\n\n".join(texts(body))
+    if kind == "teams":
+        return [item["url"] for item in objects(body) if "url" in item], text
+    if kind in ("discord", "mattermost"):
+        tokens = markdown_tokens(text)
+        assert not {"image", "html_inline", "html_block"} & {token.type for token in tokens}
+        found = [token.attrs["href"] for token in tokens if token.type == "link_open"]
+        return found, " ".join(token.content for token in tokens)
+    link = r"<(https://[^|>]+)\|([^<>]*)>"
+    return [url for url, _ in re.findall(link, text)], re.sub(link, r"\2", text)
+
+
+def units(text):
+    return len(text.encode("utf-16-le")) // 2
+
+
+def assert_within_limits(kind, body):
+    size = len(json.dumps(body, ensure_ascii=False).encode())
+    if kind == "slack":
+        assert len(body["blocks"]) <= 50
+        assert units(body["blocks"][0]["text"]["text"]) <= 150
+        assert all(0 < units(text) <= 3000 for text in texts(body))
+    elif kind == "discord":
+        assert units(body["content"]) <= 2000
+        assert units(body["embeds"][0]["description"]) <= 4096
+    elif kind == "mattermost":
+        assert len(body["text"]) <= 16_383
+    else:
+        assert size <= {"teams": 28_000, "google-chat": 32_000}[kind]
+
+
+@pytest.mark.parametrize("kind", CHATS)
+def test_a_message_says_what_happened_and_links_to_the_defects_and_the_page(kind):
+    found, text = links(kind, payload(kind, more_defects=3))
+    assert found == [DEFECT.url, PAGE]
+    assert "app: Defects are arriving faster than expected" in text
+    for words in ("about 2.5 were expected", "APP-41", "Crash on save", "and 3 more defects"):
+        assert words in text
+
+
+@pytest.mark.parametrize("kind", CHATS)
+@pytest.mark.parametrize(
+    ("changes", "word"), [({"status": "resolved"}, "Resolved"), ({"reminder": True}, "Reminder")]
+)
+def test_the_headline_tells_an_end_and_a_reminder_from_a_start(kind, changes, word):
+    assert word in texts(payload(kind, **changes))[0]
+    assert word not in texts(payload(kind))[0]
+
+
+@pytest.mark.parametrize("kind", CHATS)
+def test_an_event_with_nothing_to_link_makes_a_valid_message(kind):
+    body = payload(kind, page_url=None, text="", defects=(DefectLink(name="", url="data:,x"),))
+    assert links(kind, body)[0] == []
+    assert all(text.strip() for text in texts(body))
+
+
+@pytest.mark.parametrize("kind", CHATS)
+@given(text=markup)
+@example(text=HOSTILE)
+def test_users_text_pings_nobody_and_links_nowhere(kind, text):
+    defects = (DefectLink(name=text, title=text, url=DEFECT.url), DefectLink(name=text, title=text))
+    body = payload(kind, project=text, title=text, text=text, defects=defects)
+    found, rest = links(kind, body)
+    assert found == [DEFECT.url, PAGE]
+    assert not re.search(r"[<>@`]|://|www\.\w|\]\(", rest)
+
+
+@pytest.mark.parametrize("kind", CHATS)
+def test_a_defect_s_address_cannot_break_out_of_its_link(kind):
+    defect = DefectLink(name="7", url="https://h.example/a|b> <!here>) @all [x](http://y)")
+    found, rest = links(kind, payload(kind, defects=(defect,)))
+    assert [url.split("/")[2] for url in found] == ["h.example", "spc.example.com"]
+    assert not re.search("!here|all", rest)
+
+
+@pytest.mark.parametrize("kind", CHATS)
+@pytest.mark.parametrize("filler", ["a", "&", "*", "🚀", "語", "://", '"', "{"])
+def test_a_huge_event_fits_and_keeps_its_link_and_its_count(kind, filler):
+    text = filler * 5000
+    defect = DefectLink(name=text, title=text, url="https://h.example/?" + "&" * 900)
+    page = PAGE + "a" * 900
+    body = payload(kind, project=text, title=text, text=text, page_url=page, defects=(defect,) * 40)
+    assert_within_limits(kind, body)
+    found, rest = links(kind, body)
+    assert found[-1] == page
+    assert 30 <= int(re.search(r"(\d+) (more )?defects", rest)[1]) <= 40
+
+
+@given(markup.filter(lambda text: one_line(text, 500)))
+def test_markdown_shows_users_text_as_written(text):
+    body = payload("discord", text=text, defects=(), page_url=None)
+    tokens = markdown_tokens(body["embeds"][0]["description"])
+    assert [token.type for token in tokens] == ["paragraph_open", "text", "paragraph_close"]
+    assert tokens[1].content == inert(one_line(text, 500))
+
+
+def test_slack_parses_nothing_but_our_links():
+    body = payload("slack", project="R&D", text="*a*", defects=(DefectLink(name="_b_"),))
+    assert [item for item in objects(body) if item.get("type") == "mrkdwn"] == [
+        {"type": "mrkdwn", "verbatim": True, "text": f"<{PAGE}|Open the project's page>"}
+    ]
+    assert body["text"].startswith("R&amp;D")
+    assert not body["unfurl_links"]
+
+
+def test_teams_keeps_users_text_out_of_markdown_and_templates():
+    body = payload("teams", text="{{{DATE(2025-01-01T00:00:00Z)}}}")
+    assert {item["type"] for item in objects(body) if "text" in item} == {"TextRun"}
+    assert "{{" not in "".join(texts(body))
+
+
+def test_teams_gets_its_signed_query_unchanged():
+    path = "/invoke?api-version=1&sp=%2Ftriggers%2Fmanual%2Frun&sv=1.0&sig=a-B_c"
+    with receiver(202) as hook:
+        channel("teams", hook.origin + path).send(notification())
+    assert hook.requests[0].path == path
+
+
+def test_discord_allows_no_mention_and_waits_for_the_message_to_be_saved():
+    with receiver() as hook:
+        channel("discord", f"{hook.origin}/hook?thread_id=5&wait=false").send(notification())
+    assert hook.requests[0].path == "/hook?thread_id=5&wait=true"
+    assert hook.requests[0].json["allowed_mentions"] == {"parse": []}
