@@ -1,9 +1,24 @@
 """A series together with the defects behind it."""
 
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from datetime import UTC, date, datetime, timedelta
 
+from monitor.common.errors import InputError
+from monitor.common.wording import quantity
+from monitor.defects.axis import TimeSettings
+from monitor.defects.counting import CountingRule, values_of
 from monitor.defects.defect import Defect
+from monitor.defects.placement import daily_counts, failure_times, locate, with_phases
+from monitor.defects.schedules import Effort
+from monitor.defects.timelines import DatedTimeline
+from monitor.defects.vocabulary import NEUTRAL_TYPES, names_a_defect, words
 from monitor.stats.series import Series
+
+# A few rows typed without a time should not cost all the others their precision.
+_MOST_DATE_ONLY_SHARE = 0.1
+_MOST_LISTED = 8
 
 
 @dataclass(frozen=True)
@@ -15,3 +30,184 @@ class Observation:
     """Each item that does not count, with the reason in a few plain words."""
     notes: tuple[str, ...] = field(default=())
     """What the user should know about how the data were read."""
+
+    @property
+    def open_defects(self) -> list[tuple[str, ...]] | None:
+        """The severity, priority and labels of each open defect; None if no source says."""
+        if all(defect.is_open is None for defect in self.defects):
+            return None
+        return [
+            tuple(filter(None, (defect.severity, defect.priority, *defect.labels)))
+            for defect in self.defects
+            if defect.is_open
+        ]
+
+    @property
+    def left_out_counts(self) -> dict[str, int]:
+        """How many items each reason left out, the commonest first."""
+        return dict(Counter(reason for _, reason in self.left_out).most_common())
+
+    @property
+    def left_out_summary(self) -> str:
+        """`duplicate (12), type is Task (3)`; empty if everything counts."""
+        return _tally(Counter(self.left_out_counts))
+
+
+def observe(
+    defects: Iterable[Defect], rule: CountingRule, time: TimeSettings, until: datetime | None
+) -> Observation:
+    """The series of the defects that count, observed until `until` or else until the last one."""
+    if isinstance(time.start, float):
+        raise InputError(f"these defects have dates, so start must be a date, not {time.start:g}")
+    window = _Window(time, until)
+    zone = time.tzinfo
+    counted, left_out = [], []
+    for defect in defects:
+        if reason := rule.reason_left_out(defect, zone) or window.reason_left_out(defect):
+            left_out.append((defect, reason))
+        else:
+            counted.append(defect)
+    # Ties are ordered by id, so that the order of rows and of polls changes nothing.
+    counted.sort(key=lambda d: (d.created.timestamp(), d.source, len(d.id), d.id))
+
+    date_only = sum(defect.date_only for defect in counted)
+    by_day = date_only > _MOST_DATE_ONLY_SHARE * len(counted)
+    place = daily_counts if by_day else failure_times
+    series = place(counted, time, window.origin(counted, by_day), window.end)
+
+    observation = Observation(series, tuple(counted), tuple(left_out))
+    notes = _counting_notes(observation, rule) + window.notes()
+    if by_day and date_only < len(counted):
+        notes.append(f"Defects are counted by day, since {date_only:,} have no time of day.")
+    elif date_only and not by_day:
+        notes.append(f"{quantity(date_only, 'defect')} with no time of day: placed at midnight.")
+    return replace(observation, notes=tuple(notes))
+
+
+def observe_series(series: Series, time: TimeSettings) -> Observation:
+    """Applies the start and the phases to bare failure times or counts."""
+    notes = []
+    if time.axis != "calendar":
+        notes.append(f"The {time.axis} axis is not applied, since the series has its own times.")
+    start = time.start or 0.0
+    if isinstance(start, date):
+        start = max(locate(start, series.timeline, time, "start"), 0.0)
+    if start and series.counts is not None and start < series.last_time:
+        # A period cannot be split, so the one that holds the start is kept whole.
+        start = float(series.times[series.times <= start].max(initial=0.0))
+    if start:
+        later = _from(series, start)
+        if dropped := series.failures - later.failures:
+            notes.append(f"Left out {quantity(dropped, 'failure')} before the start.")
+        series = later
+    return Observation(with_phases(series, time, shift=start), notes=tuple(notes))
+
+
+def _from(series: Series, start: float) -> Series:
+    kept = series.times >= start if series.counts is None else series.times > start
+    timeline = series.timeline
+    if isinstance(timeline, DatedTimeline):
+        timeline = replace(timeline, origin=timeline.date_at(start) or timeline.origin)
+    return replace(
+        series,
+        times=series.times[kept] - start,
+        counts=None if series.counts is None else series.counts[kept],
+        end=max(series.end - start, 0.0),
+        timeline=timeline,
+    )
+
+
+class _Window:
+    """The stretch of the calendar that is observed."""
+
+    def __init__(self, time: TimeSettings, until: datetime | None) -> None:
+        self._time = time
+        self._until = until
+        self._start = time.moment(time.start) if isinstance(time.start, date) else None
+        self._effort: Effort | None = time.effort()
+        self._log_start = self._log_end = None
+        if self._effort:
+            self._log_start = self._midnight(self._effort.first_day)
+            if self._effort.planned_per_week is None:
+                self._log_end = self._midnight(self._effort.end_day)
+        self.end = min(until, self._log_end) if until and self._log_end else until
+
+    def _midnight(self, day_number: int) -> datetime:
+        return self._time.moment(date(1970, 1, 1) + timedelta(days=day_number))
+
+    def _start_of_day(self, moment: datetime) -> datetime:
+        return self._time.moment(moment.astimezone(self._time.tzinfo).date())
+
+    def reason_left_out(self, defect: Defect) -> str | None:
+        created = defect.created
+        if self._start and created < (
+            self._start_of_day(self._start) if defect.date_only else self._start
+        ):
+            return "created before the start"
+        if self._until and (created >= self._until if defect.date_only else created > self._until):
+            return "created after the end of observation"
+        if self._log_start and created < self._log_start:
+            return "created before the effort log begins"
+        if self._log_end and created >= self._log_end:
+            return "created after the effort log ends"
+        return None
+
+    def origin(self, counted: list[Defect], by_day: bool) -> datetime:
+        first = counted[0].created if counted else self.end or self._log_start
+        origin = self._start or first or datetime(1970, 1, 1, tzinfo=UTC)
+        return self._start_of_day(origin) if by_day else origin
+
+    def notes(self) -> list[str]:
+        if not self._effort:
+            return []
+        last_day = self._midnight(self._effort.end_day - 1).date()
+        if self._log_end:
+            return [
+                f"The effort log ends on {last_day}. Later defects wait for it, and no later "
+                "date can be forecast, unless planned_hours_per_week is set."
+            ]
+        return [f"The effort log ends on {last_day}; the planned effort is assumed from then on."]
+
+
+def _counting_notes(observation: Observation, rule: CountingRule) -> list[str]:
+    if observation.left_out and not observation.defects:
+        return [_why_nothing_counts(observation, rule)]
+    if rule.all or "label" in rule.columns:
+        return []
+    untyped = [defect for defect in observation.defects if words(defect.type) in NEUTRAL_TYPES]
+    bug_labels = Counter(
+        label for defect in untyped for label in defect.labels if names_a_defect(label)
+    )
+    if not bug_labels:
+        return []
+    label, carrying = bug_labels.most_common(1)[0]
+    if carrying == len(untyped) or carrying < 0.1 * len(untyped):
+        return []
+    return [
+        f"Only {carrying:,} of the {len(observation.defects):,} counted items are labelled "
+        f"{label}. To count just those, filter on that label."
+    ]
+
+
+def _why_nothing_counts(observation: Observation, rule: CountingRule) -> str:
+    note = f"Nothing counts as a defect. Left out: {observation.left_out_summary}."
+    reasons = observation.left_out_counts
+    for column in rule.columns:
+        if any(reason.startswith(f"{column} is not ") for reason in reasons):
+            seen = Counter(
+                value or "empty"
+                for defect, _ in observation.left_out
+                for value in set(values_of(defect, column))
+            )
+            note += f" Values of {column}: {_tally(seen)}."
+    if any(reason.startswith("type is ") for reason in reasons) and not rule.all:
+        note += " Name the types that are defects in count.types, or count everything with --all."
+    return note
+
+
+def _tally(counts: Counter[str]) -> str:
+    ranked = sorted(counts.items(), key=lambda entry: (-entry[1], entry[0]))
+    shown = [f"{name[:80]} ({count:,})" for name, count in ranked[:_MOST_LISTED]]
+    if rest := sum(count for _, count in ranked[_MOST_LISTED:]):
+        shown.append(f"other ({rest:,})")
+    return ", ".join(shown)

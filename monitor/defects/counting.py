@@ -1,0 +1,196 @@
+"""What counts as a defect: one rule for every source."""
+
+from collections.abc import Callable, Iterable
+from datetime import UTC, date, tzinfo
+from functools import cached_property
+from typing import Annotated, Self
+
+from pydantic import BeforeValidator, ValidationError, model_validator
+
+from monitor.common.errors import InputError
+from monitor.common.records import Settings
+from monitor.defects import vocabulary
+from monitor.defects.defect import Defect
+from monitor.defects.vocabulary import fold, meaning, names_a_defect, words
+
+COMMON_FIELDS: dict[str, Callable[[Defect], tuple[str, ...]]] = {
+    "id": lambda defect: (defect.id,),
+    "key": lambda defect: (defect.name,),
+    "title": lambda defect: (defect.title,),
+    "type": lambda defect: (defect.type,),
+    "status": lambda defect: (defect.status,),
+    "resolution": lambda defect: (defect.resolution,),
+    "severity": lambda defect: (defect.severity,),
+    "priority": lambda defect: (defect.priority,),
+    "label": lambda defect: defect.labels,
+    "version": lambda defect: defect.versions,
+    "component": lambda defect: defect.components,
+}
+_SYNONYMS = {"labels": "label", "versions": "version", "components": "component", "state": "status"}
+
+
+def filter_key(column: str) -> str:
+    """The name under which a column is filtered, and stored in `Defect.fields`."""
+    return _SYNONYMS.get(fold(column), fold(column))
+
+
+def one_or_many(written: object) -> object:
+    return written if isinstance(written, list | tuple) else (written,)
+
+
+Values = Annotated[tuple[str, ...], BeforeValidator(one_or_many)]
+
+
+class CountingRule(Settings):
+    """A project's `count` key. Filters on different fields must all hold; any listed value will do."""
+
+    all: bool = False
+    """Count duplicates, rejected reports and non-bugs too. Pull requests never count."""
+    labels: Values = ()
+    exclude_labels: Values = ()
+    severities: Values = ()
+    versions: Values = ()
+    components: Values = ()
+    where: dict[str, Values] = {}  # noqa: RUF012 (pydantic copies defaults)
+    """Values to keep, by a file's own heading or a common field such as `priority`."""
+    created_from: date | None = None
+    created_to: date | None = None
+    """The last day that counts."""
+    types: Values = ()
+    """The issue types that are defects, in place of the usual ones."""
+    rejected: Values = ()
+    """Further resolutions, statuses and labels that mean a report is no defect."""
+    accepted: Values = ()
+    """Resolutions, statuses and labels that should not exclude a report, such as `Won't Fix`."""
+
+    @model_validator(mode="after")
+    def _dates_in_order(self) -> Self:
+        if self.created_from and self.created_to and self.created_from > self.created_to:
+            raise ValueError("created_from is later than created_to")
+        return self
+
+    @classmethod
+    def from_filters(cls, filters: Iterable[str] = (), all: bool = False) -> Self:
+        """The rule for `--filter COLUMN=VALUE` and `--all`; `created=FROM..TO` selects days."""
+        where: dict[str, list[str]] = {}
+        days: dict[str, str | None] = {}
+        for written in filters:
+            column, equals, value = (part.strip() for part in written.partition("="))
+            if not (column and equals):
+                raise InputError(f"write a filter as COLUMN=VALUE, not {written!r}")
+            if fold(column) == "created":
+                first, dots, last = value.partition("..")
+                days = {
+                    "created_from": first or None,
+                    "created_to": (last if dots else first) or None,
+                }
+            else:
+                where.setdefault(column, []).append(value)
+        try:
+            return cls.model_validate({"all": all, "where": where, **days})
+        except ValidationError:
+            raise InputError(
+                "write a filter on dates as created=2026-01-01..2026-03-31, the earlier day "
+                "first; either end may be left out"
+            ) from None
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The columns that the filters name."""
+        return tuple(dict.fromkeys(column for column, _, _ in self._filters))
+
+    def reason_left_out(self, defect: Defect, zone: tzinfo = UTC) -> str | None:
+        """Why the item does not count, in a few words; None if it counts."""
+        if defect.withdrawn:
+            return "no longer listed by its source"
+        if defect.pull_request:
+            return "pull request"
+        reason = self._filtered_out(defect) or self._outside_dates(defect, zone)
+        if reason or self.all:
+            return reason
+        return self._other_work(defect) or self._turned_down(defect)
+
+    @cached_property
+    def _filters(self) -> list[tuple[str, frozenset[str], str]]:
+        """Each filter's column, the values it keeps, and the reason it gives for the rest."""
+        merged: dict[str, tuple[str, ...]] = {}
+        for column, values in self.where.items():
+            merged[filter_key(column)] = merged.get(filter_key(column), ()) + values
+        named = {
+            "label": self.labels,
+            "severity": self.severities,
+            "version": self.versions,
+            "component": self.components,
+        }
+        return [
+            (
+                column,
+                frozenset(map(fold, values)),
+                f"{column} is not {' or '.join(value or 'empty' for value in values)}",
+            )
+            for column, values in [*named.items(), *merged.items()]
+            if values
+        ]
+
+    @cached_property
+    def _accepted(self) -> frozenset[str]:
+        # Trackers spell one resolution as `Won't Fix` and as `WONTFIX`.
+        return frozenset(meaning(term).replace(" ", "") for term in self.accepted)
+
+    @cached_property
+    def _rejected(self) -> frozenset[str]:
+        return vocabulary.REJECTED | {meaning(term) for term in self.rejected if words(term)}
+
+    def _filtered_out(self, defect: Defect) -> str | None:
+        for column, wanted, reason in self._filters:
+            if wanted.isdisjoint(map(fold, values_of(defect, column))):
+                return reason
+        for unwanted in self.exclude_labels:
+            if fold(unwanted) in map(fold, defect.labels):
+                return f"labelled {unwanted}"
+        return None
+
+    def _outside_dates(self, defect: Defect, zone: tzinfo) -> str | None:
+        if self.created_from and defect.created.astimezone(zone).date() < self.created_from:
+            return f"created before {self.created_from}"
+        if self.created_to and defect.created.astimezone(zone).date() > self.created_to:
+            return f"created after {self.created_to}"
+        return None
+
+    def _other_work(self, defect: Defect) -> str | None:
+        if self.types:
+            typed_as_defect = words(defect.type) in map(words, self.types)
+            may_be_defect = typed_as_defect or not defect.type
+        else:
+            typed_as_defect = names_a_defect(defect.type)
+            may_be_defect = typed_as_defect or words(defect.type) in vocabulary.NEUTRAL_TYPES
+        if not may_be_defect:
+            return f"type is {defect.type}"
+        if self._means(defect.severity, vocabulary.OTHER_WORK):
+            return f"severity is {defect.severity}"
+        if typed_as_defect or any(map(names_a_defect, defect.labels)):
+            return None
+        for label in defect.labels:
+            if self._means(label, vocabulary.OTHER_WORK):
+                return f"labelled {label}"
+        return None
+
+    def _turned_down(self, defect: Defect) -> str | None:
+        said = [("resolution is", defect.resolution), ("status is", defect.status)]
+        said += [("labelled", label) for label in defect.labels]
+        for field, text in said:
+            if self._means(text, vocabulary.DUPLICATE):
+                return "duplicate"
+            if self._means(text, self._rejected):
+                return f"{field} {text}"
+        return None
+
+    def _means(self, text: str, terms: frozenset[str]) -> bool:
+        term = meaning(text)
+        return term in terms and term.replace(" ", "") not in self._accepted
+
+
+def values_of(defect: Defect, column: str) -> tuple[str, ...]:
+    """What a filter on `column` is compared with. An item with no value has the empty one."""
+    common = COMMON_FIELDS[column](defect) if column in COMMON_FIELDS else ()
+    return defect.fields.get(column, ()) + common or ("",)

@@ -1,0 +1,105 @@
+"""CSV and its relatives."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from monitor.common.errors import InputError
+from monitor.defects.tables.table import (
+    HEADER_SEARCH_ROWS,
+    Layout,
+    Row,
+    Table,
+    filled_rows,
+    find_table,
+)
+
+# On a tie the semicolon wins, so that a single column may have decimal commas.
+_DELIMITERS = ";,\t|"
+_DECLARATION = re.compile(r'"?sep=(.)"?[ \t,;]*(?=[\r\n])', re.IGNORECASE)
+_SAMPLE_CHARACTERS = 200_000
+_LONGEST_CELL = 2**31 - 1
+_UNFINISHED = "so the file looks half written"
+
+
+def read_delimited(name: str, text: str, layout: Layout) -> Table:
+    # A description with a pasted log is often longer than the module's own limit.
+    csv.field_size_limit(_LONGEST_CELL)
+    if declared := _DECLARATION.match(text):
+        delimiter, text = declared[1], text[declared.end() :]
+    else:
+        delimiter = _find_delimiter(text[:_SAMPLE_CHARACTERS], layout)
+    rows = filled_rows(name, _split(name, text, delimiter))
+    cut_short = not text.rstrip(" \t").endswith(("\n", "\r"))
+    table = find_table(name, rows, layout, cut_short)
+    if table is None:
+        raise layout.no_header(name, rows)
+    table.delimiter = delimiter
+    if cut_short and table.rows and table.row_numbers[-1] == rows[-1][0]:
+        _check_last_row(table, layout.columns(table.header)[0])
+    return table
+
+
+def _find_delimiter(sample: str, layout: Layout) -> str:
+    def score(delimiter: str) -> tuple[int, int]:
+        reader = csv.reader(
+            io.StringIO(sample, newline=""), delimiter=delimiter, skipinitialspace=True
+        )
+        rows = ((0, cells) for cells in reader if any(cells))
+        best = layout.best_header(islice(rows, HEADER_SEARCH_ROWS))
+        return best[0] if best else (-9, 0)
+
+    scores = {delimiter: score(delimiter) for delimiter in _DELIMITERS}
+    best = max(scores, key=scores.__getitem__)
+    if scores[best][1]:
+        return best
+    if not any(delimiter in sample for delimiter in _DELIMITERS) and score(" ")[0] >= 2:
+        return " "
+    return max(_DELIMITERS, key=sample.count)
+
+
+def _split(name: str, text: str, delimiter: str) -> Iterator[Row]:
+    """Rows numbered as in a spreadsheet, where a line break in a cell starts no new row."""
+    lines = io.StringIO(text, newline="").readlines()
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+    number = 0
+    while True:
+        number, first_line = number + 1, reader.line_num
+        try:
+            yield number, next(reader)
+        except StopIteration:
+            return
+        except csv.Error as error:
+            if "end of data" in str(error):
+                raise InputError(
+                    f"{name}, row {number}: a quote is never closed, {_UNFINISHED}"
+                ) from None
+            # Leniency is safe within one line; across lines a stray quote would swallow rows.
+            if reader.line_num > first_line + 1:
+                raise InputError(
+                    f"{name}, row {number}: a quote opens here and does not close at the end of "
+                    'a cell; write a quote inside a cell as ""'
+                ) from None
+            line = lines[first_line]
+            yield number, next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+
+
+def _check_last_row(table: Table, key: int) -> None:
+    """A last row with no line end must look like the rows before it."""
+    *earlier, last = table.rows
+    advice = f"{_UNFINISHED}; if it is complete, end the line"
+    if len(last) < min(map(len, [table.header, *earlier])):
+        raise table.error(
+            -1, f"the row stops after {len(last)} of {len(table.header)} cells, {advice}"
+        )
+    if key != len(last) - 1 or not earlier:
+        return
+    shapes = {re.sub(r"\d", "0", row[key].strip()) for row in earlier[-200:] if key < len(row)}
+    shape = re.sub(r"\d", "0", last[key].strip())
+    missing = [longer[len(shape) :] for longer in shapes if longer.startswith(shape)]
+    is_stamp = all(":" in earlier_shape for earlier_shape in shapes)
+    # Fractions of a second vary in length.
+    if is_stamp and missing and all(rest.strip(".0") for rest in missing):
+        raise table.cell_error(-1, key, f"which is shorter than the times above it, {advice}")

@@ -1,0 +1,76 @@
+"""From a path to a table, whatever the file's format."""
+
+import os
+import re
+import stat
+from pathlib import Path
+
+from monitor.common.errors import InputError
+from monitor.defects.tables.decoding import decode
+from monitor.defects.tables.delimited import read_delimited
+from monitor.defects.tables.json_items import as_table, is_json, read_items
+from monitor.defects.tables.table import Layout, Table
+from monitor.defects.tables.workbook import is_workbook, read_workbook
+
+MAX_BYTES = 250_000_000
+
+_MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|html|rss|table|!--)", re.IGNORECASE)
+_FOREIGN = {b"\x1f\x8b": "a gzip archive", b"%PDF": "a PDF document", b"\x89PNG": "a picture"}
+
+
+def file_status(path: Path) -> os.stat_result:
+    try:
+        status = path.stat()
+    except (OSError, ValueError) as error:
+        raise _unreadable(path, error) from None
+    if stat.S_ISDIR(status.st_mode):
+        raise InputError(f"{path} is a folder, not a file")
+    if status.st_size > MAX_BYTES:
+        raise _too_large(path)
+    return status
+
+
+def read_bytes(path: Path) -> bytes:
+    is_regular = stat.S_ISREG(file_status(path).st_mode)
+    try:
+        with path.open("rb") as file:
+            content = file.read(-1 if is_regular else MAX_BYTES + 1)
+    except OSError as error:
+        raise _unreadable(path, error) from None
+    if len(content) > MAX_BYTES:
+        raise _too_large(path)
+    return content
+
+
+def _too_large(path: Path) -> InputError:
+    return InputError(f"{path} is larger than {MAX_BYTES // 10**6} MB, which is the limit")
+
+
+def _unreadable(path: Path, error: Exception) -> InputError:
+    if isinstance(error, FileNotFoundError):
+        return InputError(f"{path} does not exist")
+    return InputError(f"{path} cannot be read: {getattr(error, 'strerror', None) or error}")
+
+
+def read_table(
+    name: str, content: bytes, layout: Layout, sheet: str | None = None, encoding: str | None = None
+) -> Table:
+    """The format is told from the content, since extensions often lie."""
+    if is_workbook(content):
+        return read_workbook(name, content, layout, sheet)
+    for signature, kind in _FOREIGN.items():
+        if content.startswith(signature):
+            raise InputError(f"{name} is {kind}; give a CSV, Excel or JSON file")
+    text, notes = decode(name, content, encoding)
+    if not text.strip("\0 \t\r\n"):
+        raise InputError(f"{name} is empty")
+    if _MARKUP.match(text):
+        raise InputError(f"{name} is a web page or XML; export the list as CSV instead")
+    if is_json(name, text):
+        table = as_table(name, read_items(name, text))
+        if table.rows and not layout.columns(table.header):
+            raise layout.no_header(name, [(1, table.header or ["nothing"])])
+    else:
+        table = read_delimited(name, text, layout)
+    table.notes[:0] = notes
+    return table

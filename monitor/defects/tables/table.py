@@ -1,0 +1,176 @@
+"""A table of text cells, found among the titles, footers and totals around it."""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from itertools import islice
+
+from monitor.common.errors import InputError
+from monitor.common.wording import quantity
+from monitor.defects.vocabulary import terms, words
+
+MAX_ROWS = 500_000
+HEADER_SEARCH_ROWS = 50
+VALUE_SEPARATOR = "\x1f"
+"""Joins the values of a cell that is known to hold several, such as a JSON list."""
+
+Row = tuple[int, list[str]]
+"""A row's number as the user's editor shows it, and its cells."""
+
+_VALUE = re.compile(r"[+-]?[.,]?\d|[^\W\d_]{3,9}\.?,? \d\d?\w*,? .*\d")
+_TOTAL = re.compile(
+    r"(?:grand |sub ?)?(?:totals?|totale|totaal|sum|summe|gesamt\w*|average|mean|итого|合计|合計)"
+    r"(?: (?:\d+|rows|issues|items|bugs|defects|failures|hours|count))*"
+)
+_FOOTER = re.compile(
+    r"```|#\s|//|[-=*_]{3}|(?:report |data )?(?:generated|exported|printed|created|erstellt|"
+    r"exportiert|source|notes?|page \d|end of|confidential)\b|\(?\d[\d,.]* (?:rows|issues|items|"
+    r"bugs|records|results|work items)\b",
+    re.IGNORECASE,
+)
+_UNITS = terms(
+    "s, sec, seconds, min, minutes, h, hr, hrs, hours, d, days, weeks, n, count, number, unit,"
+    "units, date, text, utc, kg, m,"
+)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What a reader is looking for."""
+
+    columns: Callable[[list[str]], list[int]]
+    """The columns it can use under a header, that of the time first; none if it is no header."""
+    requirement: str
+    """Tells the user what is missing when no header is found."""
+
+    def best_header(self, rows: Iterable[Row]) -> tuple[tuple[int, int], int] | None:
+        """The score and position of the row that looks most like the header."""
+        best = None
+        for position, (_, cells) in enumerate(islice(rows, HEADER_SEARCH_ROWS)):
+            if known := self.columns(cells):
+                # `Created,2026-12-21` above the table is no header, though it starts like one.
+                values = sum(bool(_VALUE.match(cell.strip())) for cell in cells)
+                score = (len(known) - min(values, 2), len(cells))
+                if best is None or score[0] > best[0][0]:
+                    best = score, position
+        return best
+
+    def no_header(self, name: str, rows: list[Row]) -> InputError:
+        if not rows:
+            return InputError(f"{name} is empty")
+        widest = max(rows[:HEADER_SEARCH_ROWS], key=lambda row: sum(map(bool, row[1])))[1]
+        return InputError(f"{name}: {self.requirement}. Found: {listed(widest)}")
+
+
+@dataclass
+class Table:
+    name: str
+    header: list[str]
+    rows: list[list[str]]
+    row_numbers: list[int]
+    notes: list[str] = field(default_factory=list)
+    decimal_mark: str | None = None
+    """Known for workbooks and JSON; a text file's is worked out from its numbers."""
+    delimiter: str = ""
+    row_noun: str = "row"
+
+    def column(self, index: int) -> list[str]:
+        return [row[index].strip() if index < len(row) else "" for row in self.rows]
+
+    def error(self, position: int, cause: str) -> InputError:
+        return InputError(f"{self.name}, {self.row_noun} {self.row_numbers[position]}: {cause}")
+
+    def cell_error(self, position: int, index: int, cause: str) -> InputError:
+        row = self.rows[position]
+        text = row[index].strip() if index < len(row) else ""
+        heading = self.header[index][:60]
+        if not text:
+            return self.error(position, f"{heading} is empty")
+        return self.error(position, f"{heading} is {text[:60]!r}, {cause}")
+
+
+def listed(names: Iterable[str], most: int = 40) -> str:
+    distinct = [printable(name, 40) for name in dict.fromkeys(map(str.strip, names)) if name]
+    rest = f" and {len(distinct) - most} more" if len(distinct) > most else ""
+    return ", ".join(distinct[:most]) + rest
+
+
+def printable(text: str, length: int) -> str:
+    shown = "".join(c if c.isprintable() else " " for c in text[:length])
+    return shown + "..." if len(text) > length else shown
+
+
+def filled_rows(name: str, rows: Iterable[Row]) -> list[Row]:
+    filled = list(islice((row for row in rows if any(map(str.strip, row[1]))), MAX_ROWS + 2))
+    if len(filled) > MAX_ROWS + 1:
+        raise too_many_rows(name)
+    return filled
+
+
+def too_many_rows(name: str) -> InputError:
+    return InputError(f"{name} has more than {MAX_ROWS:,} rows, which is the limit")
+
+
+def find_table(name: str, rows: list[Row], layout: Layout, cut_short: bool = False) -> Table | None:
+    """The table within rows that are not blank. `cut_short`: the last has no line end."""
+    if (best := layout.best_header(rows)) is None:
+        return None
+    position = best[1]
+    header = [cell.strip() for cell in rows[position][1]]
+    table = Table(name, header, [], [])
+    key = layout.columns(header)[0]
+    skipped = {"title": rows[:position]}
+    body = rows[position + 1 :]
+    last_value = next(
+        (i for i in range(len(body) - 1, -1, -1) if _holds_value(body[i][1], key)), -1
+    )
+    for index, (number, cells) in enumerate(body):
+        below = index >= last_value
+        if below or not _holds_value(cells, key):
+            unfinished = cut_short and index == len(body) - 1
+            if kind := _decoration(cells, header, key, index == 0, below and not unfinished):
+                skipped.setdefault(kind, []).append((number, cells))
+                continue
+        table.rows.append(cells)
+        table.row_numbers.append(number)
+        if len(cells) > len(header) and any(map(str.strip, cells[len(header) :])):
+            raise table.error(
+                -1,
+                f"{len(cells)} cells under {quantity(len(header), 'heading')}; "
+                "a cell that holds the separator needs quotes around it",
+            )
+    table.notes = [_skip_note(kind, found) for kind, found in skipped.items() if found]
+    return table
+
+
+def _holds_value(cells: list[str], key: int) -> bool:
+    return key < len(cells) and _VALUE.match(cells[key].strip()) is not None
+
+
+def _decoration(cells: list[str], header: list[str], key: int, first: bool, below: bool) -> str:
+    """What kind of row this is if it is plainly no data; else empty, and it must be readable."""
+    filled = [cell.strip() for cell in cells if cell.strip()]
+    if list(map(words, filled)) == [words(heading) for heading in header if heading]:
+        return "repeated header"
+    has_value = _holds_value(cells, key)
+    is_date = has_value and re.search(r"\d[-/:]\w|\d\.\d+\.\d", cells[key])
+    if _TOTAL.fullmatch(words(filled[0])) and not is_date:
+        return "total"
+    if _FOOTER.match(filled[0]) and (
+        len(filled) == 1 or (len(cells) < len(header) and not is_date)
+    ):
+        return "footer" if below else "comment"
+    if has_value:
+        return ""
+    if first and all(words(cell) in _UNITS for cell in filled):
+        return "units"
+    is_prose = len(filled) == 1 and len(re.findall(r"[^\W\d_]{2,}", filled[0])) >= 3
+    return "footer" if below and is_prose and not first else ""
+
+
+def _skip_note(kind: str, rows: list[Row]) -> str:
+    number, cells = rows[0]
+    text = printable(" ".join(filter(None, map(str.strip, cells))), 50)
+    if len(rows) == 1:
+        return f"Skipped a {kind} row (row {number}: {text})."
+    return f"Skipped {len(rows):,} {kind} rows (the first is row {number}: {text})."

@@ -1,0 +1,190 @@
+"""The `file` source: a series of failures, or a tracker's export."""
+
+import codecs
+import hashlib
+import math
+from dataclasses import replace
+from datetime import date, datetime, timedelta, tzinfo
+from typing import Literal
+
+from pydantic import field_validator
+
+from monitor.common.errors import InputError
+from monitor.common.records import LocalPath
+from monitor.defects.axis import TimeSettings, parse_point
+from monitor.defects.counting import CountingRule
+from monitor.defects.observation import Observation, observe, observe_series
+from monitor.defects.placement import locate, with_phases
+from monitor.defects.tables.dates import ORDERS
+from monitor.defects.tables.loading import file_status, read_bytes, read_table
+from monitor.defects.tables.numbers import is_number
+from monitor.defects.tables.table import Layout, Table, listed
+from monitor.defects.zones import ZoneName, find_zone
+from monitor.sources.files.defect_table import ExportReader
+from monitor.sources.files.headings import SERIES_ROLES, Columns, Roles, find_roles
+from monitor.sources.files.repeats import without_repeats
+from monitor.sources.files.series_table import read_dated_counts, read_series
+from monitor.sources.files.snapshot import signature, take_snapshot
+from monitor.sources.source import Poll, PollRequest, Source, SourceError
+from monitor.stats.timeline import Unit
+
+_REQUIREMENT = (
+    "no column of creation times or failure data. An export needs its Created column, and a "
+    "series the heading time, interval, time,count or time,cumulative; `columns` names others"
+)
+
+
+class FileSource(Source):
+    """A CSV, TSV, Excel, JSON or JSON Lines file."""
+
+    type: Literal["file"] = "file"
+    path: LocalPath
+    sheet: str | None = None
+    """A workbook's sheet, by name or number; by default the first that holds failure data."""
+    columns: Columns = Columns()
+    date_format: str | None = None
+    """`day-first`, `month-first`, or a pattern such as `%d/%m/%Y %H:%M`."""
+    zone: ZoneName | None = None
+    """The zone of timestamps that name none, where it is not the project's."""
+    encoding: str | None = None
+    unit: Unit | None = None
+    """The unit of a series file's times."""
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, encoding: str | None) -> str | None:
+        try:
+            b" ".decode(encoding or "utf-8", errors="ignore")
+        except (LookupError, ValueError):
+            raise ValueError("not a known encoding; write one like utf-8 or cp1252") from None
+        return encoding and codecs.lookup(encoding).name
+
+    @field_validator("date_format")
+    @classmethod
+    def _usable_date_format(cls, pattern: str | None) -> str | None:
+        if pattern is None or pattern in ORDERS:
+            return pattern
+        sample = datetime(2026, 12, 21, 15, 4, tzinfo=find_zone("UTC"))
+        try:
+            if datetime.strptime(sample.strftime(pattern), pattern).date() == sample.date():  # noqa: DTZ007
+                return pattern
+        except Exception:  # A repeated directive fails inside `re`.
+            pass
+        raise ValueError(
+            "write day-first, month-first, or a pattern with year, month and day such as "
+            "%d/%m/%Y %H:%M"
+        )
+
+    def poll(self, request: PollRequest) -> Poll:
+        """The cursor holds what was read: settings, digest, whether it was finished, signature."""
+        asked = f"{self.model_dump_json()} {request.zone} {request.columns}"
+        settings = hashlib.sha256(asked.encode(errors="replace")).hexdigest()[:16]
+        known_settings, digest, finished, known_signature = [
+            *(request.cursor or "").split(":"),
+            "",
+            "",
+            "",
+        ][:4]
+        comparable = known_settings == settings and not request.full
+        try:
+            if comparable and known_signature == signature(file_status(self.path)):
+                return Poll(cursor=request.cursor)
+            snapshot = take_snapshot(self.path, was_finished=finished == "1")
+            cursor = f"{settings}:{snapshot.digest}:{snapshot.finished:d}:{snapshot.signature}"
+            if comparable and cursor.startswith(f"{settings}:{digest}:"):
+                return Poll(cursor=cursor)
+            return replace(
+                self.parse(snapshot.content, request.zone, request.columns), cursor=cursor
+            )
+        except InputError as error:
+            raise SourceError(str(error)) from None
+
+    def parse(self, content: bytes, zone: tzinfo, filters: tuple[str, ...]) -> Poll:
+        """Everything that the file's content holds. Raises `InputError`."""
+        table = read_table(str(self.path), content, self._layout(), self.sheet, self.encoding)
+        if not table.header:
+            return Poll(complete=True)
+        roles = find_roles(table.header, self.columns)
+        if missing := [
+            heading for role, heading in self.columns.named.items() if role not in roles
+        ]:
+            raise InputError(
+                f"{table.name} has no column {missing[0]!r}. It has: {listed(table.header)}"
+            )
+        dates = _date_column(table, roles)
+        is_counts = ("count" in roles or "cumulative" in roles) and "id" not in roles
+        if dates is not None and not is_counts:
+            stamp_zone = find_zone(self.zone) if self.zone else zone
+            reader = ExportReader(table, roles, zone, stamp_zone, self.date_format)
+            defects, notes = without_repeats(
+                reader.defects(dates, filters), lambda: reader.updated(dates)
+            )
+            return Poll(tuple(defects), complete=True, notes=(*table.notes, *notes))
+        if filters:
+            raise InputError(f"{table.name} holds a series, not defects, so it cannot be filtered")
+        if dates is None:
+            series = read_series(table, roles, self.unit)
+        else:
+            series = read_dated_counts(table, roles, dates, zone, self.date_format)
+        return Poll(series=series, complete=True, notes=tuple(table.notes))
+
+    def _layout(self) -> Layout:
+        named = ", ".join(self.columns.named.values())
+        requirement = f"{_REQUIREMENT} (now {named})" if named else _REQUIREMENT
+        return Layout(lambda header: find_roles(header, self.columns).usable, requirement)
+
+
+def _date_column(table: Table, roles: Roles) -> int | None:
+    """The column that dates each row; None for a series of plain numbers."""
+    if "created" in roles and ("created" in roles.chosen or roles.chosen.isdisjoint(SERIES_ROLES)):
+        return roles.first("created")
+    if (clock := roles.first("time", "interval")) is None:
+        return roles.first("date")
+    cells = table.column(clock)[:20]
+    dated = sum(
+        not is_number(cell) and sum(map(cell.count, "-/:.")) >= 2 - (":" in cell) for cell in cells
+    )
+    if dated <= len(cells) / 2:
+        return None
+    return roles.first("date", "time")
+
+
+def read_observation(
+    source: FileSource, rule: CountingRule, time: TimeSettings, until: str | None
+) -> Observation:
+    """The file's failures up to `until`: a number on the axis, a moment, or a day (included)."""
+    point = None if until is None else parse_point(until)
+    if isinstance(point, date):
+        point = time.moment(point if isinstance(point, datetime) else point + timedelta(days=1))
+    found = source.parse(read_bytes(source.path), time.tzinfo, rule.columns)
+    try:
+        if found.series is None:
+            observation = observe(
+                found.defects, rule, time, point if isinstance(point, datetime) else None
+            )
+        else:
+            observation = observe_series(found.series, time)
+            if isinstance(point, datetime):
+                point = max(locate(point, observation.series.timeline, time, "--until"), 0.0)
+    except InputError as error:
+        raise InputError(f"{source.path}: {error}") from None
+    if isinstance(point, float):
+        observation = _cut(observation, time, point)
+    return replace(observation, notes=found.notes + observation.notes)
+
+
+def _cut(observation: Observation, time: TimeSettings, end: float) -> Observation:
+    # Summed intervals can pass the time that the user has in mind by a rounding error.
+    times = observation.series.times
+    end = max([end, *times[(times > end) & (times <= end * (1 + 1e-12))]])
+    series = observation.series.until(end)
+    later = observation.defects[series.failures :]
+    notes = observation.notes
+    if not math.isclose(series.end, end):
+        notes += (f"Observed until {series.end:g}, the end of the last whole period.",)
+    return Observation(
+        with_phases(series, time) if observation.defects else series,
+        observation.defects[: series.failures],
+        observation.left_out + tuple((d, "created after the end of observation") for d in later),
+        notes,
+    )

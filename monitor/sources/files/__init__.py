@@ -1,0 +1,1 @@
+"""Reading defects and series from files."""

@@ -1,0 +1,78 @@
+"""Reading a file that another program may be writing."""
+
+import hashlib
+import os
+import stat
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+from monitor.common.errors import InputError
+from monitor.defects.tables.loading import file_status, read_bytes
+from monitor.defects.tables.workbook import is_workbook
+
+# FAT and some network shares keep times to two seconds.
+TIMESTAMP_STEP_SECONDS = 2.5
+QUIET_SECONDS = 2.0
+"""How long a last line with no line end must rest before it is believed."""
+SUSPICIOUS_QUIET_SECONDS = 6.0
+"""The same, for a file whose lines all had their ends when it was last read."""
+
+_GLANCE_SECONDS = 0.05
+_ATTEMPTS = 5
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    content: bytes
+    signature: str
+    """Stays the same only while the content does; empty if the file is too fresh to tell."""
+
+    @property
+    def digest(self) -> str:
+        return hashlib.sha256(self.content).hexdigest()[:32]
+
+    @property
+    def finished(self) -> bool:
+        """The last line has its end, or the format shows by itself when it is cut."""
+        tail = self.content[-8:].rstrip(b"\0")
+        return not tail or tail.endswith((b"\n", b"\r", b"]", b"}")) or is_workbook(self.content)
+
+
+def signature(status: os.stat_result) -> str:
+    return f"{status.st_ino}-{status.st_size}-{status.st_mtime_ns}-{status.st_ctime_ns}"
+
+
+def take_snapshot(path: Path, was_finished: bool) -> Snapshot:
+    """The file at a moment when no write was under way."""
+    quiet = SUSPICIOUS_QUIET_SECONDS if was_finished else QUIET_SECONDS
+    unfinished = None
+    for _ in range(_ATTEMPTS):
+        status, now = file_status(path), time.time()
+        if not stat.S_ISREG(status.st_mode):
+            raise InputError(f"{path} is not a regular file")
+        settled = all(
+            abs(now - t) > TIMESTAMP_STEP_SECONDS for t in (status.st_mtime, status.st_ctime)
+        )
+        snapshot = Snapshot(read_bytes(path), signature(status) if settled else "")
+        if signature(file_status(path)) != signature(status):
+            time.sleep(_GLANCE_SECONDS)
+            continue
+        if snapshot.finished:
+            return snapshot
+        # A writer that puts the line end before each row has now shown the earlier one complete.
+        if unfinished and snapshot.content.startswith((unfinished + b"\n", unfinished + b"\r")):
+            return Snapshot(unfinished, "")
+        if _rests(path, status, quiet - max(now - status.st_mtime, 0.0)):
+            return snapshot
+        unfinished = snapshot.content
+    raise InputError(f"{path} keeps changing while it is read, so it looks half written")
+
+
+def _rests(path: Path, status: os.stat_result, seconds: float) -> bool:
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline:
+        time.sleep(_GLANCE_SECONDS)
+        if signature(file_status(path)) != signature(status):
+            return False
+    return True
