@@ -42,7 +42,7 @@ Values = Annotated[tuple[str, ...], BeforeValidator(one_or_many)]
 
 
 class CountingRule(Settings):
-    """A project's `count` key. Filters on different fields must all hold; any listed value will do."""
+    """A project's `count` key. Every filter must hold, each by any one of its values."""
 
     all: bool = False
     """Count duplicates, rejected reports and non-bugs too. Pull requests never count."""

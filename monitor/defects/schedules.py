@@ -136,4 +136,5 @@ class Effort(Schedule):
         if self.planned_per_week is None:
             last_worked = self.first_day + np.flatnonzero(self.logged)[-1]
             planned = np.where(np.isclose(totals, self._totals[-1], rtol=1e-9), last_worked, np.nan)
-        return np.where(totals < self._totals[-1], logged, planned)
+        days: Floats = np.where(totals < self._totals[-1], logged, planned)
+        return days

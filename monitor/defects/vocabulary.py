@@ -27,7 +27,8 @@ def terms(listing: str) -> frozenset[str]:
 DEFECT_WORDS = terms(
     "bug, bugs, bugfix, defect, defects, fault, failure, error, incident, regression, crash,"
     "problem, vulnerability, fehler, störung, anomalie, bogue, errores, defecto, defeito, erro,"
-    "errore, segnalazione, fout, błąd, ошибка, баг, дефект, バグ, 不具合, 错误, 缺陷, 故障, 버그, 결함"
+    "errore, segnalazione, fout, błąd, ошибка, дефект,"
+    "バグ, 不具合, 错误, 缺陷, 故障, 버그, 결함"
 )
 # GitLab and the Basic process of Azure DevOps give every report the same type.
 NEUTRAL_TYPES = terms("issue, ticket, none,")
@@ -49,7 +50,8 @@ REJECTED = terms(
     "working as intended, works as expected, expected behavior, expected behaviour, user error,"
     "worksforme, works for me, cannot reproduce, cant reproduce, could not reproduce,"
     "unable to reproduce, not reproducible, unreproducible, no repro, not repro, incomplete,"
-    "insufficient data, information provided, no change required, abgewiesen, abgelehnt,"
+    "insufficient data, information provided, no change required, copied to backlog,"
+    "abgewiesen, abgelehnt,"
     "ungültig, kein fehler, nicht reproduzierbar, wird nicht behoben, rejeté, rechazada,"
     "rechazado, rejeitada, rejeitado, rifiutato, afgewezen, odrzucony, отклонена, 却下, 已拒绝"
 )

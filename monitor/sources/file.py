@@ -17,21 +17,19 @@ from monitor.defects.observation import Observation, observe, observe_series
 from monitor.defects.placement import locate, with_phases
 from monitor.defects.tables.dates import ORDERS
 from monitor.defects.tables.loading import file_status, read_bytes, read_table
-from monitor.defects.tables.numbers import is_number
-from monitor.defects.tables.table import Layout, Table, listed
 from monitor.defects.zones import ZoneName, find_zone
-from monitor.sources.files.defect_table import ExportReader
-from monitor.sources.files.headings import SERIES_ROLES, Columns, Roles, find_roles
-from monitor.sources.files.repeats import without_repeats
+from monitor.sources.files.contents import (
+    date_column,
+    holds_counts,
+    layout_for,
+    read_defects,
+    roles_in,
+)
+from monitor.sources.files.headings import Columns
 from monitor.sources.files.series_table import read_dated_counts, read_series
-from monitor.sources.files.snapshot import signature, take_snapshot
+from monitor.sources.files.snapshot import Cursor, signature, take_snapshot
 from monitor.sources.source import Poll, PollRequest, Source, SourceError
 from monitor.stats.timeline import Unit
-
-_REQUIREMENT = (
-    "no column of creation times or failure data. An export needs its Created column, and a "
-    "series the heading time, interval, time,count or time,cumulative; `columns` names others"
-)
 
 
 class FileSource(Source):
@@ -76,50 +74,42 @@ class FileSource(Source):
         )
 
     def poll(self, request: PollRequest) -> Poll:
-        """The cursor holds what was read: settings, digest, whether it was finished, signature."""
         asked = f"{self.model_dump_json()} {request.zone} {request.columns}"
         settings = hashlib.sha256(asked.encode(errors="replace")).hexdigest()[:16]
-        known_settings, digest, finished, known_signature = [
-            *(request.cursor or "").split(":"),
-            "",
-            "",
-            "",
-        ][:4]
-        comparable = known_settings == settings and not request.full
+        last = Cursor.parse(request.cursor)
+        comparable = last.settings == settings and not request.full
         try:
-            if comparable and known_signature == signature(file_status(self.path)):
+            if comparable and last.signature == signature(file_status(self.path)):
                 return Poll(cursor=request.cursor)
-            snapshot = take_snapshot(self.path, was_finished=finished == "1")
-            cursor = f"{settings}:{snapshot.digest}:{snapshot.finished:d}:{snapshot.signature}"
-            if comparable and cursor.startswith(f"{settings}:{digest}:"):
-                return Poll(cursor=cursor)
-            return replace(
-                self.parse(snapshot.content, request.zone, request.columns), cursor=cursor
-            )
+            snapshot = take_snapshot(self.path, was_finished=last.finished)
+            cursor = Cursor(settings, snapshot.digest, snapshot.signature, snapshot.finished)
+            if comparable and cursor.digest == last.digest:
+                return Poll(cursor=str(cursor))
+            found = self.parse(snapshot.content, request.zone, request.columns)
         except InputError as error:
             raise SourceError(str(error)) from None
+        return replace(found, cursor=str(cursor))
 
     def parse(self, content: bytes, zone: tzinfo, filters: tuple[str, ...]) -> Poll:
         """Everything that the file's content holds. Raises `InputError`."""
-        table = read_table(str(self.path), content, self._layout(), self.sheet, self.encoding)
+        table = read_table(
+            str(self.path), content, layout_for(self.columns), self.sheet, self.encoding
+        )
         if not table.header:
             return Poll(complete=True)
-        roles = find_roles(table.header, self.columns)
-        if missing := [
-            heading for role, heading in self.columns.named.items() if role not in roles
-        ]:
-            raise InputError(
-                f"{table.name} has no column {missing[0]!r}. It has: {listed(table.header)}"
+        roles = roles_in(table, self.columns)
+        dates = date_column(table, roles)
+        if dates is not None and not holds_counts(roles):
+            defects = read_defects(
+                table,
+                roles,
+                dates,
+                filters,
+                zone=zone,
+                stamp_zone=find_zone(self.zone) if self.zone else zone,
+                date_format=self.date_format,
             )
-        dates = _date_column(table, roles)
-        is_counts = ("count" in roles or "cumulative" in roles) and "id" not in roles
-        if dates is not None and not is_counts:
-            stamp_zone = find_zone(self.zone) if self.zone else zone
-            reader = ExportReader(table, roles, zone, stamp_zone, self.date_format)
-            defects, notes = without_repeats(
-                reader.defects(dates, filters), lambda: reader.updated(dates)
-            )
-            return Poll(tuple(defects), complete=True, notes=(*table.notes, *notes))
+            return Poll(tuple(defects), complete=True, notes=tuple(table.notes))
         if filters:
             raise InputError(f"{table.name} holds a series, not defects, so it cannot be filtered")
         if dates is None:
@@ -127,26 +117,6 @@ class FileSource(Source):
         else:
             series = read_dated_counts(table, roles, dates, zone, self.date_format)
         return Poll(series=series, complete=True, notes=tuple(table.notes))
-
-    def _layout(self) -> Layout:
-        named = ", ".join(self.columns.named.values())
-        requirement = f"{_REQUIREMENT} (now {named})" if named else _REQUIREMENT
-        return Layout(lambda header: find_roles(header, self.columns).usable, requirement)
-
-
-def _date_column(table: Table, roles: Roles) -> int | None:
-    """The column that dates each row; None for a series of plain numbers."""
-    if "created" in roles and ("created" in roles.chosen or roles.chosen.isdisjoint(SERIES_ROLES)):
-        return roles.first("created")
-    if (clock := roles.first("time", "interval")) is None:
-        return roles.first("date")
-    cells = table.column(clock)[:20]
-    dated = sum(
-        not is_number(cell) and sum(map(cell.count, "-/:.")) >= 2 - (":" in cell) for cell in cells
-    )
-    if dated <= len(cells) / 2:
-        return None
-    return roles.first("date", "time")
 
 
 def read_observation(

@@ -5,9 +5,14 @@ import re
 from typing import Any
 
 from monitor.common.errors import InputError
-from monitor.defects.tables.table import MAX_ROWS, VALUE_SEPARATOR, Table, listed, too_many_rows
-
-Item = dict[str, Any]
+from monitor.defects.tables.table import (
+    MAX_ROWS,
+    VALUE_SEPARATOR,
+    Item,
+    Table,
+    listed,
+    too_many_rows,
+)
 
 _START = re.compile(r'\s*(?:\{\s*(?:"|\}|$)|\[\s*(?:[\[\]{"\d]|$))')
 _SPACE = re.compile(r"\s*")
@@ -31,11 +36,11 @@ def is_json(name: str, text: str) -> bool:
     return bool(_START.match(text) or (named and text.strip()))
 
 
-def read_items(name: str, text: str) -> list[Item]:
+def read_json(name: str, text: str) -> Table:
     """The items of one document, of one document a line, or of pages written one after another."""
     decoder = json.JSONDecoder(strict=False)
     items: list[Any] = []
-    position = 0
+    position = promised = 0
     while (space := _SPACE.match(text, position)) and space.end() < len(text):
         try:
             document, position = decoder.raw_decode(text, space.end())
@@ -50,12 +55,24 @@ def read_items(name: str, text: str) -> list[Item]:
                 f"{name}: the JSON is nested too deeply or has a huge number"
             ) from None
         items += _unwrap(document)
+        promised = max(promised, _total(document))
         if len(items) > MAX_ROWS:
             raise too_many_rows(name)
     for number, item in enumerate(items, 1):
         if not isinstance(item, dict):
             raise InputError(f"{name}, item {number}: expected an object with named fields")
-    return items
+    table = _as_table(name, items)
+    if promised > len(items):
+        table.notes.append(
+            f"The file holds only {len(items):,} of the {promised:,} items that the query found."
+        )
+    return table
+
+
+def _total(document: Any) -> int:
+    """How many items a page says there are in all."""
+    total = document.get("total", document.get("total_count")) if _wrapped(document) else None
+    return total if isinstance(total, int) else 0
 
 
 def _unwrap(document: Any) -> list[Any]:
@@ -112,11 +129,19 @@ def as_text(value: Any, depth: int = 0) -> str:
     return json.dumps(value) if isinstance(value, bool) else str(value)
 
 
-def as_table(name: str, items: list[Item]) -> Table:
+def _as_table(name: str, items: list[Item]) -> Table:
     flat = list(map(flatten, items))
     keys = list(dict.fromkeys(key for item in flat for key in item))
     if len(keys) > _MAX_KEYS:
         raise InputError(f"{name} has more than {_MAX_KEYS:,} different fields: {listed(keys, 5)}")
     rows = [[as_text(item.get(key)) for key in keys] for item in flat]
     numbers = list(range(1, len(rows) + 1))
-    return Table(name, list(map(as_text, keys)), rows, numbers, decimal_mark=".", row_noun="item")
+    return Table(
+        name,
+        list(map(as_text, keys)),
+        rows,
+        numbers,
+        decimal_mark=".",
+        row_noun="item",
+        items=items,
+    )

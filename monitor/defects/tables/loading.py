@@ -8,7 +8,7 @@ from pathlib import Path
 from monitor.common.errors import InputError
 from monitor.defects.tables.decoding import decode
 from monitor.defects.tables.delimited import read_delimited
-from monitor.defects.tables.json_items import as_table, is_json, read_items
+from monitor.defects.tables.json_items import is_json, read_json
 from monitor.defects.tables.table import Layout, Table
 from monitor.defects.tables.workbook import is_workbook, read_workbook
 
@@ -67,7 +67,7 @@ def read_table(
     if _MARKUP.match(text):
         raise InputError(f"{name} is a web page or XML; export the list as CSV instead")
     if is_json(name, text):
-        table = as_table(name, read_items(name, text))
+        table = read_json(name, text)
         if table.rows and not layout.columns(table.header):
             raise layout.no_header(name, [(1, table.header or ["nothing"])])
     else:

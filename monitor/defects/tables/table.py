@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from itertools import islice
+from typing import Any
 
 from monitor.common.errors import InputError
 from monitor.common.wording import quantity
@@ -14,6 +15,7 @@ HEADER_SEARCH_ROWS = 50
 VALUE_SEPARATOR = "\x1f"
 """Joins the values of a cell that is known to hold several, such as a JSON list."""
 
+Item = dict[str, Any]
 Row = tuple[int, list[str]]
 """A row's number as the user's editor shows it, and its cells."""
 
@@ -73,6 +75,8 @@ class Table:
     """Known for workbooks and JSON; a text file's is worked out from its numbers."""
     delimiter: str = ""
     row_noun: str = "row"
+    items: list[Item] = field(default_factory=list)
+    """The objects behind the rows of a JSON file."""
 
     def column(self, index: int) -> list[str]:
         return [row[index].strip() if index < len(row) else "" for row in self.rows]

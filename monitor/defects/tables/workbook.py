@@ -89,7 +89,7 @@ def _check_size(name: str, content: bytes) -> None:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
             raise InputError(
-                f"{name} unpacks to more than {MAX_UNPACKED_BYTES // 10**6:,} MB, which is the limit"
+                f"{name} unpacks to more than the limit of {MAX_UNPACKED_BYTES // 10**6:,} MB"
             )
         for path in archive.namelist():
             if not path.startswith("xl/worksheets/"):
@@ -98,8 +98,8 @@ def _check_size(name: str, content: bytes) -> None:
                 extent = _EXTENT.search(part.read(4096))
             if extent and _column_number(extent[1]) * int(extent[2]) > MAX_CELLS:
                 raise InputError(
-                    f"{name} has a sheet that reaches cell {(extent[1] + extent[2]).decode()}, past "
-                    f"the limit of {MAX_CELLS:,} cells; delete the unused rows and columns"
+                    f"{name} has a sheet that reaches cell {(extent[1] + extent[2]).decode()}, "
+                    f"past the limit of {MAX_CELLS:,} cells; delete the unused rows and columns"
                 )
 
 

@@ -30,22 +30,29 @@ class ExportReader:
     """Turns a table into defects, a column at a time."""
 
     def __init__(
-        self, table: Table, roles: Roles, zone: tzinfo, stamp_zone: tzinfo, date_format: str | None
+        self,
+        table: Table,
+        roles: Roles,
+        created: int,
+        zone: tzinfo,
+        stamp_zone: tzinfo,
+        date_format: str | None,
     ) -> None:
         self._table, self._roles, self._date_format = table, roles, date_format
+        self._created_column = created
         self._zone = zone
         """Dates with no time are the project's own days."""
         self._stamp_zone = stamp_zone
 
-    def defects(self, created_column: int, filters: tuple[str, ...]) -> list[Defect]:
-        created, date_only = self._created(created_column)
+    def defects(self, filters: tuple[str, ...]) -> list[Defect]:
+        created, date_only = self._created(self._created_column)
         urls = self._urls()
         types, statuses = self._texts("type"), self._texts("status")
         resolutions = [
             "" if words(text) in vocabulary.NO_RESOLUTION else text
             for text in self._texts("resolution")
         ]
-        closed = self._moments("closed", created_column)
+        closed = self._moments("closed")
         is_open = list(
             map(cache(self._is_open), statuses, resolutions, map(bool, self._texts("closed")))
         )
@@ -77,8 +84,8 @@ class ExportReader:
             for row in zip(*columns.values(), strict=True)
         ]
 
-    def updated(self, created_column: int) -> list[datetime | None]:
-        return self._moments("updated", created_column)
+    def updated(self) -> list[datetime | None]:
+        return self._moments("updated")
 
     def _common_fields(self) -> list[str]:
         return [name for name in COMMON_FIELDS if _ROLE_OF_FIELD.get(name, name) in self._roles]
@@ -111,7 +118,8 @@ class ExportReader:
 
     def _join_time_of_day(self, index: int) -> None:
         """Hand-kept logs often have the date in one column and the time in another."""
-        if (clock := self._roles.first("time")) in (None, index) or clock is None:
+        clock = self._roles.first("time")
+        if clock is None or clock == index:
             return
         for row in self._table.rows:
             if (
@@ -121,12 +129,12 @@ class ExportReader:
             ):
                 row[index] = f"{row[index].strip()} {row[clock].strip()}"
 
-    def _moments(self, role: str, created_column: int) -> list[datetime | None]:
+    def _moments(self, role: str) -> list[datetime | None]:
         """Dates that the series does not rest on, so that an unreadable one is only noted."""
         table = self._table
         if (index := self._roles.first(role)) is None:
             return [None] * len(table.rows)
-        reader = DateReader(table, created_column, self._date_format, self._related())
+        reader = DateReader(table, self._created_column, self._date_format, self._related())
         zone, cells = self._zone_of(index), table.column(index)
         try:
             stamps = [reader.read(cell) if cell else None for cell in cells]
@@ -138,7 +146,7 @@ class ExportReader:
         )
         if unread:
             table.notes.append(
-                f"{table.header[index]} is no date in {quantity(unread, 'row')}, and is ignored there."
+                f"Ignored {table.header[index]} in {quantity(unread, 'row')}, where it is no date."
             )
         return [stamp and stamp[0].replace(tzinfo=stamp[0].tzinfo or zone) for stamp in stamps]
 

@@ -58,7 +58,8 @@ SERIES_ROLES = ("time", "interval", "count", "cumulative")
 _CUSTOM_FIELD = re.compile(r"(?:custom field|benutzerdefiniertes feld) \((.*)\)")
 _AZURE_PREFIX = re.compile(r"^(?:system|microsoft\.vsts\.\w+)\.")
 _UNIT_SUFFIX = re.compile(
-    r"(?<=.)\s*(?:[(\[][^()\[\]]*[)\]]|[_ ](?:in )?(?:utc|s|sec|seconds|min|minutes|h|hours|days|weeks))$"
+    r"(?<=.)\s*(?:[(\[][^()\[\]]*[)\]]"
+    r"|[_ ](?:in )?(?:utc|s|sec|seconds|min|minutes|h|hours|days|weeks))$"
 )
 
 
@@ -142,7 +143,11 @@ class Roles:
         """The recognised columns, that of the time first; none unless they give failure data."""
         order = ("created", "time", "interval", "date", "count", "cumulative")
         key = self.first(*[role for role in order if role in self.chosen], *order)
-        if key is None:
+        # An export that lacks its dates is no series, even if it has a column of hours.
+        undated_export = (
+            "title" in self and "status" in self and self.first("created", "date") is None
+        )
+        if key is None or (undated_export and not self.chosen):
             return []
         return list(dict.fromkeys([key, *(columns[0] for columns in self.columns.values())]))
 

@@ -29,7 +29,7 @@ def read_series(table: Table, roles: Roles, unit: str | None) -> Series:
     resolution = 0.0
     order = np.arange(len(table.rows))
     if clock is None:
-        times = order + 1.0
+        times = np.arange(1.0, order.size + 1)
         timeline = Timeline(unit or "period")
     else:
         written = read_numbers(table, clock)
@@ -45,6 +45,7 @@ def read_series(table: Table, roles: Roles, unit: str | None) -> Series:
             times = np.cumsum(written[order])
     if "count" in roles or "cumulative" in roles:
         return replace(_counts(table, roles, times, order), timeline=timeline)
+    _refuse_unnamed_counts(table, roles, times)
     return replace(Series.from_times(times), timeline=timeline, resolution=resolution)
 
 
@@ -131,3 +132,19 @@ def _check_not_cumulative(table: Table, roles: Roles, counts: Floats, order: np.
             f"{heading} never falls. It was read as the failures in each period; "
             "if it is a running total, name it cumulative."
         )
+
+
+def _refuse_unnamed_counts(table: Table, roles: Roles, times: Floats) -> None:
+    """Times 1, 2, 3 beside a column of whole numbers are periods, not failures."""
+    steps = np.diff(times)
+    if steps.size < 3 or not np.allclose(steps, steps[0]):
+        return
+    known = {columns[0] for role, columns in roles.columns.items() if role != "order"}
+    for index in sorted(set(range(len(table.header))) - known):
+        cells = table.column(index)
+        numbering = list(map(str, range(len(cells) + 1)))
+        if all(map(str.isdecimal, cells)) and cells not in (numbering[1:], numbering[:-1]):
+            raise InputError(
+                f"{table.name}: the times are evenly spaced, so {table.header[index]!r} looks like "
+                "the failures of each period; name it count or cumulative, here or in `columns`"
+            )

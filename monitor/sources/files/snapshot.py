@@ -6,6 +6,7 @@ import stat
 import time
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Self
 
 from monitor.common.errors import InputError
 from monitor.defects.tables.loading import file_status, read_bytes
@@ -37,6 +38,24 @@ class Snapshot:
         """The last line has its end, or the format shows by itself when it is cut."""
         tail = self.content[-8:].rstrip(b"\0")
         return not tail or tail.endswith((b"\n", b"\r", b"]", b"}")) or is_workbook(self.content)
+
+
+@dataclass(frozen=True)
+class Cursor:
+    """What the last poll read, and with which settings."""
+
+    settings: str = ""
+    digest: str = ""
+    signature: str = ""
+    finished: bool = False
+
+    @classmethod
+    def parse(cls, written: str | None) -> Self:
+        parts = (written or "").split(":")
+        return cls(parts[0], parts[1], parts[2], parts[3] == "1") if len(parts) == 4 else cls()
+
+    def __str__(self) -> str:
+        return f"{self.settings}:{self.digest}:{self.signature}:{self.finished:d}"
 
 
 def signature(status: os.stat_result) -> str:
