@@ -1,0 +1,116 @@
+"""Finding each model's highest likelihood, and judging what kind of optimum it is."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from monitor.stats.condense import condense
+from monitor.stats.likelihood import Sample
+from monitor.stats.models import MODELS, Model, Status
+from monitor.stats.optimiser import FLAT, Peak, maximise
+from monitor.stats.timeline import Floats
+
+_SEARCH_BINS = 24
+_FINE_BINS = 400
+# An error of the condensed likelihood this large may have moved the optimum noticeably.
+_CONDENSING_ERROR = 0.03
+_DISTINCT_STARTS = 0.9
+
+
+@dataclass(frozen=True)
+class Optimum:
+    position: Floats
+    log_likelihood: float
+    status: Status
+    sample: Sample
+    """The condensed sample on which it was found."""
+
+
+class Search:
+    """The optima of one sample. Each model starts from those of its special cases."""
+
+    def __init__(self, sample: Sample) -> None:
+        self.exact = sample
+        self._coarse = condense(sample, _SEARCH_BINS)
+        self._found: dict[Model, Optimum] = {}
+
+    @cached_property
+    def _fine(self) -> Sample:
+        return condense(self.exact, _FINE_BINS)
+
+    def optimum(self, model: Model) -> Optimum:
+        """Call with floating-point warnings off."""
+        if model not in self._found:
+            self._found[model] = self._search(model)
+        return self._found[model]
+
+    def _search(self, model: Model) -> Optimum:
+        sample = self._coarse
+        if not model.coordinates:
+            nowhere = np.empty(0)
+            return Optimum(nowhere, self.exact.log_likelihood(model, nowhere), "converged", sample)
+        cases = self._special_cases(model)
+        starts = self._starts(model, [shape for shape, _ in cases])
+        peak = maximise(partial(sample.score, model), starts, model.box)
+        height = peak.value + sample.constant
+        if sample is not self.exact:
+            estimate, height = height, self.exact.log_likelihood(model, peak.position)
+            if abs(height - estimate) > _CONDENSING_ERROR:
+                sample = self._fine
+                peak = maximise(partial(sample.score, model), [peak.position], model.box, 1e-6)
+                height = self.exact.log_likelihood(model, peak.position)
+        found = Optimum(peak.position, height, _status(model, peak, sample), sample)
+        # A limit is only approached, so its likelihood is the supremum that the search falls short of.
+        floor = max((height for _, height in cases), default=-math.inf)
+        if floor > height + 0.01 and found.status == "converged":
+            found = replace(found, status="no-finite-optimum")
+        return replace(found, log_likelihood=floor) if floor > height else found
+
+    def _special_cases(self, model: Model) -> list[tuple[tuple[float, ...], float]]:
+        """Each one's optimum as a shape of `model`, and its log likelihood."""
+        cases = []
+        for name, embed in model.special_cases.items():
+            simpler = self.optimum(MODELS[name])
+            if shape := embed(*shape_at(MODELS[name], simpler.position)):
+                cases.append((shape, simpler.log_likelihood))
+        return cases
+
+    def _starts(self, model: Model, known: list[tuple[float, ...]]) -> list[Floats]:
+        """The best candidates that lie well apart."""
+        sample = self._coarse
+        shapes = model.starts(*sample.as_points, sample.end_time)
+        if known:
+            shapes = np.concatenate([known, shapes])
+        low, high = model.box
+        positions = np.fmin(np.fmax(model.positions(shapes), low), high)
+        scores = sample.score(model, positions)
+        scores[~np.isfinite(scores)] = -np.inf
+        starts = [positions[scores.argmax()]]
+        while len(starts) < model.climbs:
+            scores[np.abs(positions - starts[-1]).max(axis=1) < _DISTINCT_STARTS] = -np.inf
+            if scores.max() == -np.inf:
+                break
+            starts.append(positions[scores.argmax()])
+        return starts
+
+
+def shape_at(model: Model, position: Floats) -> tuple[np.float64, ...]:
+    return tuple(column[0, 0] for column in model.shapes(position[None]))
+
+
+def _status(model: Model, peak: Peak, sample: Sample) -> Status:
+    walls = [
+        axis.at_low if at <= low else axis.at_high
+        for axis, at, low, high in zip(model.coordinates, peak.position, *model.box, strict=True)
+        if not low < at < high
+    ]
+    if "degenerate" in walls or peak.value == -math.inf:
+        return "degenerate"
+    if "no-finite-optimum" in walls or peak.curvature < FLAT or not peak.settled:
+        return "no-finite-optimum"
+    times, weights = sample.as_points
+    if model.is_spike(shape_at(model, peak.position), times, weights * sample.failures):
+        return "degenerate"
+    return "converged"

@@ -1,0 +1,136 @@
+"""How closely a fit follows its series, and how well it would have predicted the end of it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import chdtrc, gammaln
+
+from monitor.common.records import Figure, Record
+from monitor.stats.fit import Fit
+from monitor.stats.series import Series
+from monitor.stats.timeline import Floats
+
+# Kolmogorov's 5% point. Fitted parameters make the test lenient, so crossing it is a clear sign.
+_KOLMOGOROV_LIMIT = 1.358
+_EXPECTED_PER_CELL = 5
+_MOST_CELLS = 50
+
+
+class Goodness(Record):
+    """Residuals are the failures seen by each time, less those expected."""
+
+    sse: Figure = None
+    mse: Figure = None
+    rmse: Figure = None
+    r_squared: Figure = None
+    kolmogorov_smirnov: Figure = None
+    qq_correlation: Figure = None
+
+
+class Prediction(Record):
+    """How a fit to the first part of the series scores on the rest."""
+
+    log_likelihood: Figure = None
+    squared_error: Figure = None
+
+
+class Scatter(NamedTuple):
+    dispersion: float
+    """Pearson's statistic over its degrees of freedom; about 1 for a Poisson process."""
+    p_value: float
+
+
+@np.errstate(all="ignore")
+def goodness(fit: Fit) -> Goodness:
+    series = fit.series
+    size = series.times.size
+    if fit.log_likelihood is None or size < 2:
+        return Goodness()
+    seen, expected = series.cumulative, fit.mean(series.times)
+    residuals = seen - expected
+    sse, bias = residuals.dot(residuals), residuals.sum() / size
+    variation = max(sse - size * bias**2, 0.0) / (size - 1)
+    spread = seen - seen.sum() / size
+    # A failure stands for the middle of its step in the observed curve.
+    levels = seen - 0.5 if series.counts is None else seen
+    times = series.times / series.end
+    quantiles = np.interp(levels, np.append(0.0, expected), np.append(0.0, times))
+    return Goodness(
+        sse=sse,
+        mse=sse / (size - fit.parameter_count) if size > fit.parameter_count else None,
+        rmse=math.sqrt(bias**2 + variation),
+        r_squared=1 - sse / spread.dot(spread),
+        kolmogorov_smirnov=_distance(series, residuals),
+        qq_correlation=_correlation(times, quantiles),
+    )
+
+
+def _distance(series: Series, residuals: Floats) -> float:
+    """Uses m(T) = n, which holds for every fit. Failure times count from both sides of a step."""
+    step = 1.0 if series.counts is None else 0.0
+    return float(max(residuals.max(), step - residuals.min())) / series.failures
+
+
+def _correlation(x: Floats, y: Floats) -> float:
+    x, y = x - x.sum() / x.size, y - y.sum() / y.size
+    return float(x.dot(y) / np.sqrt(x.dot(x) * y.dot(y)))
+
+
+def strays_from_the_data(fit: Fit) -> bool:
+    """Whether the Kolmogorov-Smirnov test rejects the curve."""
+    series = fit.series
+    distance = _distance(series, series.cumulative - fit.mean(series.times))
+    root = math.sqrt(series.failures)
+    return distance * (root + 0.12 + 0.11 / root) > _KOLMOGOROV_LIMIT
+
+
+def scatter(fit: Fit) -> Scatter:
+    """Pearson's test, on stretches of time in which about equally many failures are expected."""
+    series, n = fit.series, fit.series.failures
+    cells = min(n // _EXPECTED_PER_CELL, _MOST_CELLS)
+    if cells <= fit.parameter_count:
+        return Scatter(1.0, 1.0)
+    expected = fit.mean(series.times)
+    edges = np.linspace(0, n, cells + 1)[1:-1]
+    if series.counts is None:
+        seen = np.searchsorted(expected, edges).astype(float)
+    else:
+        # A cell holds whole periods.
+        last = np.unique(np.searchsorted(expected, edges))
+        last = last[last < expected.size]
+        last = last[expected[last] <= n - _EXPECTED_PER_CELL / 2]
+        seen, edges = series.cumulative[last], expected[last]
+    freedom = edges.size + 1 - fit.parameter_count
+    if freedom < 1:
+        return Scatter(1.0, 1.0)
+    wanted = np.diff(edges, prepend=0.0, append=n)
+    misses = np.diff(seen, prepend=0.0, append=n) - wanted
+    statistic = float((misses**2 / np.maximum(wanted, 1.0)).sum())
+    return Scatter(statistic / freedom, float(chdtrc(freedom, statistic)))
+
+
+def first_part(series: Series, share: float) -> Series:
+    """The series as it stood after that share of its failures or periods."""
+    kept = int(share * series.times.size + 1e-9)
+    return series.until(float(series.times[kept - 1]) if kept else 0.0)
+
+
+@np.errstate(all="ignore")
+def prediction(early: Fit, series: Series) -> Prediction:
+    """Scores `early`, a fit to a `first_part` of `series`, on all that came later."""
+    known = early.series.times.size
+    if early.log_likelihood is None or early.status == "degenerate" or known == series.times.size:
+        return Prediction()
+    curve, cut, times = early.curve, early.series.end, series.times[known:]
+    if series.counts is None:
+        within = curve.log_intensity(times).sum()
+    else:
+        counts = series.counts[known:]
+        log_means = curve.log_between(np.append(cut, times[:-1]), times)
+        within = counts[counts > 0] @ log_means[counts > 0] - gammaln(counts + 1).sum()
+    residuals = series.cumulative[known:] - curve.mean(times)
+    return Prediction(
+        log_likelihood=float(within - curve.between(cut, series.end)),
+        squared_error=float(residuals @ residuals),
+    )

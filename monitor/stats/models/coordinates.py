@@ -1,0 +1,82 @@
+"""The coordinates in which a model's shape is searched, and what their ends mean."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from monitor.stats.timeline import Floats
+
+Status = Literal["converged", "no-finite-optimum", "degenerate", "too-little-data"]
+
+NEAR_ZERO = 1e-8
+"""Stands for zero where a formula has a limit at zero but no value."""
+
+Transform = Callable[[Floats], Floats]
+
+
+@dataclass(frozen=True)
+class Coordinate:
+    """One searched value. `low`, `high` and `grid` are values, not positions."""
+
+    to_value: Transform
+    to_position: Transform
+    low: float
+    high: float
+    grid: tuple[float, ...]
+    at_low: Status = "no-finite-optimum"
+    """The status of a fit whose optimum lies at `low`."""
+    at_high: Status = "degenerate"
+
+
+def positive(
+    *grid: float, low: float = 1e-4, high: float = 1e4, at_high: Status = "degenerate"
+) -> Coordinate:
+    return Coordinate(np.exp, np.log, low, high, grid, at_high=at_high)
+
+
+def from_zero(
+    *grid: float, high: float = 1e12, at_zero: Status = "no-finite-optimum", knee: float = 1.0
+) -> Coordinate:
+    """Linear below `knee` and logarithmic above it.
+
+    A limit at zero, such as an infinite total, is then one Newton step away; on a log scale it
+    would be an endless ridge.
+    """
+    if knee == 1:
+        return Coordinate(np.expm1, np.log1p, NEAR_ZERO, high, grid, at_zero)
+    return Coordinate(
+        lambda position: knee * np.expm1(position),
+        lambda value: np.log1p(value / knee),
+        NEAR_ZERO * knee,
+        high,
+        grid,
+        at_zero,
+    )
+
+
+def even(*grid: float, high: float, at_zero: Status = "no-finite-optimum") -> Coordinate:
+    """For a value whose sign does not matter, so that the slope at zero is always flat."""
+    return Coordinate(
+        lambda position: np.sqrt(np.expm1(position)),
+        lambda value: np.log1p(value * value),
+        NEAR_ZERO,
+        high,
+        grid,
+        at_zero,
+    )
+
+
+def signed(*grid: float, low: float = -1e8, high: float = 1e8) -> Coordinate:
+    return Coordinate(np.sinh, np.arcsinh, low, high, grid, at_low="degenerate")
+
+
+def linear(
+    *grid: float,
+    low: float,
+    high: float,
+    at_low: Status = "no-finite-optimum",
+    at_high: Status = "no-finite-optimum",
+) -> Coordinate:
+    return Coordinate(np.positive, np.positive, low, high, grid, at_low, at_high)

@@ -1,0 +1,175 @@
+"""What every growth model provides.
+
+A model is m(t) = w F(t). It is evaluated on scaled time, with the last failure near 1, and in a
+*shape* of its own choosing in which the likelihood is close to quadratic. `publish` and `shape_of`
+translate between that shape and the parameters of the published formula. Shape values arrive as
+columns and times as a row, so one call evaluates many shapes.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from itertools import product
+from typing import Any, ClassVar, NamedTuple, Self
+
+import numpy as np
+
+from monitor.stats.models.coordinates import Coordinate, from_zero
+from monitor.stats.models.logs import log_cdf_from_hazard
+from monitor.stats.timeline import Floats
+
+Shape = tuple[Any, ...]
+"""One number, or one column of numbers, for each coordinate."""
+
+SpecialCases = Mapping[str, Callable[..., Shape]]
+
+
+class Times(NamedTuple):
+    """Scaled times `u` above zero, their logarithms, and the time that 1 stands for."""
+
+    u: Floats
+    log: Floats
+    unit: float
+
+    @classmethod
+    def scaled(cls, u: Floats, unit: float) -> Self:
+        return cls(u, np.log(u), unit)
+
+
+class Model(ABC):
+    name: ClassVar[str]
+    formula: ClassVar[str]
+    origin: ClassVar[str] = ""
+    parameter_names: ClassVar[tuple[str, ...]]
+    """As published. The first multiplies the whole curve."""
+    signed_parameters: ClassVar[tuple[str, ...]] = ()
+    coordinates: ClassVar[tuple[Coordinate, ...]]
+    finite_total: ClassVar[bool] = True
+    depends_on_unit: ClassVar[bool] = False
+    climbs: ClassVar[int] = 1
+    """How many starting points to follow; more than one where the likelihood has several peaks."""
+
+    special_cases: ClassVar[SpecialCases] = {}
+    """Models that this one contains, or tends to, and how their shape becomes its own."""
+
+    @abstractmethod
+    def log_cdf(self, t: Times, shape: Shape) -> Floats:
+        """log F, precise where F is near 1 as well as where it underflows."""
+
+    @abstractmethod
+    def log_pdf(self, t: Times, shape: Shape) -> Floats:
+        """log dF/du."""
+
+    @abstractmethod
+    def publish(self, shape: Shape, unit: float) -> Shape:
+        """The published parameters, less the first."""
+
+    @abstractmethod
+    def shape_of(self, published: Shape, unit: float) -> Shape:
+        """The inverse of `publish`."""
+
+    def log_limit(self, shape: Shape) -> Any:
+        """log F at infinity."""
+        return 0.0 if self.finite_total else np.inf
+
+    def log_first_parameter(self, shape: Shape, unit: float) -> Any:
+        """log of the first published parameter when w is 1."""
+        return 0.0
+
+    def fault_content(self, total: float) -> float:
+        """The faults present when testing began."""
+        return total
+
+    def starts(self, t: Times, weights: Floats, end: Times) -> Floats:
+        """Shapes worth trying, one a row, for failures at `t` with weights that sum to 1."""
+        return self.grid
+
+    def is_spike(self, shape: Shape, t: Times, counts: Floats) -> bool:
+        """Whether a part of the curve serves only a handful of failures."""
+        return False
+
+    @cached_property
+    def grid(self) -> Floats:
+        return np.array(list(product(*(axis.grid for axis in self.coordinates))), dtype=float)
+
+    @cached_property
+    def box(self) -> tuple[Floats, Floats]:
+        """The lowest and the highest position."""
+        ends = np.array([[axis.low, axis.high] for axis in self.coordinates]).reshape(-1, 2)
+        low, high = self.positions(ends.T)
+        return low, high
+
+    def positions(self, shapes: Floats) -> Floats:
+        """Where the optimiser holds each row of `shapes`."""
+        positions = np.empty_like(shapes)
+        for i, axis in enumerate(self.coordinates):
+            positions[:, i] = axis.to_position(shapes[:, i])
+        return positions
+
+    def shapes(self, positions: Floats) -> Shape:
+        """One column of values for each coordinate."""
+        return tuple(
+            [axis.to_value(positions[:, i : i + 1]) for i, axis in enumerate(self.coordinates)]
+        )
+
+
+LEVEL = from_zero(1.0)
+"""The first coordinate of a `HazardModel`."""
+
+
+class HazardModel(Model):
+    """F = 1 - exp(-x K(u)) with K(1) = 1. The shape is the level x, then K's own values.
+
+    As x falls to zero the total grows without limit and m becomes proportional to K.
+    """
+
+    @abstractmethod
+    def log_k(self, t: Times, shape: Shape) -> Floats:
+        """log K."""
+
+    @abstractmethod
+    def elasticity(self, t: Times, shape: Shape) -> Any:
+        """d log K / d log u."""
+
+    def log_cdf(self, t: Times, shape: Shape) -> Floats:
+        return log_cdf_from_hazard(np.log(shape[0]) + self.log_k(t, shape))
+
+    def log_pdf(self, t: Times, shape: Shape) -> Floats:
+        log_hazard: Floats = np.log(shape[0]) + self.log_k(t, shape)
+        log_slope: Floats = np.log(self.elasticity(t, shape)) - t.log
+        return log_hazard - np.exp(log_hazard) + log_slope
+
+    def starts(self, t: Times, weights: Floats, end: Times) -> Floats:
+        return self.with_best_level(self.grid, t, weights, end)
+
+    def with_best_level(self, shapes: Floats, t: Times, weights: Floats, end: Times) -> Floats:
+        """Given K, the values K(u) are a truncated exponential sample with rate x.
+
+        Its likelihood equation is the Langevin function, inverted here by Cohen's approximation.
+        """
+        columns = tuple(shapes.T[:, :, None])
+        mean = np.exp(self.log_k(t, columns)) @ weights
+        lean = 1 - 2 * mean / np.exp(self.log_k(end, columns))[..., 0]
+        shapes = shapes.copy()
+        shapes[:, 0] = np.fmax(lean * (3 - lean * lean) / ((1 + lean) * mean), 0.0)
+        return shapes
+
+
+class OddsModel(Model):
+    """F / (1 - F) is given."""
+
+    @abstractmethod
+    def log_odds(self, t: Times, shape: Shape) -> Floats:
+        """log(F / (1 - F))."""
+
+    @abstractmethod
+    def elasticity(self, t: Times, shape: Shape) -> Any:
+        """d log odds / d log u."""
+
+    def log_cdf(self, t: Times, shape: Shape) -> Floats:
+        return -np.logaddexp(0.0, -self.log_odds(t, shape))
+
+    def log_pdf(self, t: Times, shape: Shape) -> Floats:
+        nearer = -np.abs(self.log_odds(t, shape))
+        log_slope: Floats = np.log(self.elasticity(t, shape)) - t.log
+        return nearer - 2 * np.log1p(np.exp(nearer)) + log_slope

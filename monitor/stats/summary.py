@@ -1,0 +1,57 @@
+"""What is stored and shown about each fitted model."""
+
+from collections.abc import Sequence
+
+from monitor.common.records import Estimate, Figure, Record
+from monitor.stats.fit import Fit, Fitter
+from monitor.stats.goodness import Goodness, Prediction, first_part, goodness, prediction
+from monitor.stats.models import Status
+from monitor.stats.uncertainty import parameter_intervals
+
+
+class ModelSummary(Record):
+    name: str
+    status: Status
+    log_likelihood: Figure = None
+    aic: Figure = None
+    bic: Figure = None
+    total: Figure = None
+    parameters: dict[str, Figure] = {}
+    """Empty unless the status is `converged`."""
+    goodness: Goodness = Goodness()
+    predictive_50: Prediction | None = None
+    """After fitting to the first half. This and what follows need a thorough assessment."""
+    predictive_90: Prediction | None = None
+    parameter_intervals: dict[str, Estimate] | None = None
+    """Profile-likelihood intervals, for the selected model only."""
+
+
+def brief_summaries(fits: Sequence[Fit]) -> list[ModelSummary]:
+    return [
+        ModelSummary(
+            name=fit.name,
+            status=fit.status,
+            log_likelihood=fit.log_likelihood,
+            aic=fit.aic,
+            bic=fit.bic,
+            total=fit.total,
+            parameters=dict(fit.parameters),
+            goodness=goodness(fit),
+        )
+        for fit in fits
+    ]
+
+
+def thorough_summaries(fits: Sequence[Fit], selected: Fit | None) -> list[ModelSummary]:
+    series, settings = fits[0].series, fits[0].settings
+    half, most = (Fitter(first_part(series, share), settings) for share in (0.5, 0.9))
+    return [
+        summary.model_copy(
+            update={
+                "predictive_50": prediction(half.fit(fit.name), series),
+                "predictive_90": prediction(most.fit(fit.name), series),
+                "parameter_intervals": parameter_intervals(fit) if fit is selected else None,
+            }
+        )
+        for fit, summary in zip(fits, brief_summaries(fits), strict=True)
+    ]
