@@ -12,3 +12,10 @@ def quantity(value: float, noun: str) -> str:
     """`1 defect`, `2.5 working days`."""
     shown = number(value)
     return f"{shown} {noun}" if shown == "1" else f"{shown} {noun}s"
+
+
+def printable(text: str) -> str:
+    """One line that cannot steer a terminal or forge a log entry."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else " " if c.isspace() else "\ufffd" for c in text)

@@ -1,0 +1,159 @@
+"""Reading a configuration file, and saying exactly what is wrong with a bad one."""
+
+import difflib
+from collections.abc import Collection, Iterable
+from pathlib import Path
+from typing import TypeVar, get_args, get_origin
+
+import yaml
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from monitor.common.errors import InputError
+from monitor.common.records import Settings
+from monitor.service.settings import Config, Name, Project, StorageSettings
+from monitor.service.yaml_document import Location, YamlDocument
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+class _Named(Settings):
+    name: Name
+
+
+class Outline(Settings):
+    """What a command needs to reach the stored data, without the other secrets being set."""
+
+    storage: StorageSettings
+    projects: tuple[_Named, ...]
+
+    @property
+    def names(self) -> list[str]:
+        return [project.name for project in self.projects]
+
+
+def load_config(path: Path) -> Config:
+    document = YamlDocument(path)
+    sections = {
+        key: document.value(node)
+        for key, (_, node) in document.entries(document.root).items()
+        # As in Compose files, `x-` keys exist to hold anchors.
+        if not key.startswith("x-")
+    }
+    config = _validate(Config, sections, document)
+    _check_names(config, document)
+    return config
+
+
+def load_outline(path: Path) -> Outline:
+    document = YamlDocument(path)
+    sections = {key: node for key, (_, node) in document.entries(document.root).items()}
+    storage, projects = sections.get("storage"), sections.get("projects")
+    if not isinstance(projects, yaml.SequenceNode):
+        raise document.error(document.locate(["projects"])[0], "`projects` must be a list")
+    entries = [document.entries(project) for project in projects.value]
+    outline = {
+        "storage": (storage and document.value(storage)) or {},
+        "projects": [{"name": document.value(e["name"][1])} if "name" in e else {} for e in entries],
+    }
+    return _validate(Outline, outline, document)
+
+
+def suggestion(written: str, known: Iterable[str], noun: str = "keys") -> str:
+    choices = list(known)
+    if nearest := difflib.get_close_matches(written.lower(), choices, n=1, cutoff=0.5):
+        return f"did you mean `{nearest[0]}`?"
+    return f"the known {noun} are {', '.join(choices)}" if choices else f"there are no {noun}"
+
+
+def _validate(model: type[Model], values: object, document: YamlDocument) -> Model:
+    try:
+        return model.model_validate(
+            _without_empty_keys(values), context={"folder": document.path.absolute().parent}
+        )
+    except ValidationError as invalid:
+        # A misspelt key also makes the right one missing, and the misspelling is the cause.
+        error = min(invalid.errors(), key=lambda error: error["type"] != "extra_forbidden")
+        raise _explain(model, error, document) from None
+
+
+def _without_empty_keys(value: object) -> object:
+    """A key whose contents are all commented out means its default."""
+    if isinstance(value, dict):
+        return {key: _without_empty_keys(v) for key, v in value.items() if v is not None}
+    return [_without_empty_keys(item) for item in value] if isinstance(value, list) else value
+
+
+def _explain(model: type[BaseModel], error: ErrorDetails, document: YamlDocument) -> InputError:
+    location, kind, context = error["loc"], error["type"], error.get("ctx", {})
+    line, keys = document.locate((*location, "type") if kind == "union_tag_invalid" else location)
+    last = str(location[-1]) if location else ""
+    if kind == "extra_forbidden":
+        known = _keys_at(model, location[:-1])
+        return document.error(line, f"unknown key `{last}`; {suggestion(last, known)}")
+    if kind == "missing":
+        cause, keys = f"`{last}` is missing", [key for key in keys if key != last]
+    elif kind == "union_tag_not_found":
+        cause = "`type` is missing"
+    elif kind == "union_tag_invalid":
+        types = context["expected_tags"].replace("'", "").split(", ")
+        cause = f"unknown type `{context['tag'][:40]}`; {suggestion(context['tag'], types, 'types')}"
+    elif kind in ("model_type", "dict_type", "model_attributes_type"):
+        cause = "expected lines of the form `key: value` here"
+    elif kind in ("tuple_type", "list_type"):
+        cause = "expected a list, as in [a, b] or lines that begin with `- `"
+    else:
+        cause = error["msg"].removeprefix("Value error, ").replace("Input should", "should", 1)
+    return document.error(line, f"{'.'.join(keys)}: {cause}" if keys else cause)
+
+
+def _keys_at(root: type[BaseModel], location: Location) -> list[str]:
+    models, next_is_a_name = [root], False
+    for part in location:
+        if next_is_a_name or isinstance(part, int):
+            next_is_a_name = False
+        elif tagged := [model for model in models if _tag(model) == part and len(models) > 1]:
+            models = tagged
+        elif types := [m.model_fields[part].annotation for m in models if part in m.model_fields]:
+            models, next_is_a_name = _models_in(types), get_origin(types[0]) is dict
+    return [field.alias or key for model in models for key, field in model.model_fields.items()]
+
+
+def _tag(model: type[BaseModel]) -> object:
+    return model.model_fields["type"].default if "type" in model.model_fields else None
+
+
+def _models_in(annotations: Collection[object]) -> list[type[BaseModel]]:
+    models = []
+    for annotation in annotations:
+        if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+            models.append(annotation)
+        else:
+            models += _models_in(get_args(annotation))
+    return models
+
+
+def _check_names(config: Config, document: YamlDocument) -> None:
+    if not config.projects:
+        raise document.error(document.locate(["projects"])[0], "list at least one project")
+    seen: set[str] = set()
+    for index, project in enumerate(config.projects):
+        if project.name in seen:
+            line, _ = document.locate(["projects", index, "name"])
+            raise document.error(line, f"two projects are called {project.name}")
+        seen.add(project.name)
+        _check_routes(config, project, ["projects", index, "notify"], document)
+
+
+def _check_routes(
+    config: Config, project: Project, location: Location, document: YamlDocument
+) -> None:
+    for position, route in enumerate(project.notify or ()):
+        if route.channel not in config.channels:
+            # Someone who writes a webhook's URL here must not see it in a log.
+            shown = "a URL" if "://" in route.channel else f"`{route.channel}`"
+            raise document.error(
+                document.locate([*location, position])[0],
+                f"notify names {shown}, which is not under `channels`; "
+                + suggestion(route.channel, config.channels, "channels"),
+            )

@@ -1,0 +1,123 @@
+"""Stored defects. One that leaves its source is marked as withdrawn, never deleted."""
+
+import json
+from collections.abc import Iterable, Mapping
+from datetime import datetime
+from typing import NamedTuple
+
+from pydantic import TypeAdapter
+from sqlalchemy import func, insert, update
+from sqlmodel import Session, col, select
+
+from monitor.defects.defect import Defect
+from monitor.defects.observation import Observation
+from monitor.store.tables import DefectRow
+
+_DEFECT = TypeAdapter(Defect)
+# Past this many, one pass over the source's rows beats a list of ids.
+_FEW = 500
+
+
+class Placing(NamedTuple):
+    """Where a defect stands in the series, or why it is not there."""
+
+    failure: int | None
+    left_out: str | None
+
+
+def encode_defects(defects: Iterable[Defect], source: str) -> dict[str, tuple[datetime, str]]:
+    """Each defect's stored form by id. Done before the transaction, to keep that short."""
+    encoded = {}
+    for defect in defects:
+        values = _DEFECT.dump_python(defect, exclude_defaults=True)
+        values.update(id=_storable(defect.id).replace("\0", "?"), source=source)
+        record = json.dumps(values, ensure_ascii=False, default=datetime.isoformat)
+        encoded[values["id"]] = (defect.created, _storable(record))
+    return encoded
+
+
+def _storable(text: str) -> str:
+    # A tracker can cut a title inside an emoji, and half of one is not valid in any database.
+    return text.encode(errors="replace").decode()
+
+
+def decode_defect(record: str, withdrawn: bool) -> Defect:
+    return _DEFECT.validate_json(record[:-1] + ',"withdrawn":true}' if withdrawn else record)
+
+
+def standing_defects(session: Session, project_id: int, source: str) -> int:
+    return session.exec(
+        select(func.count()).where(
+            DefectRow.project_id == project_id,
+            DefectRow.source == source,
+            col(DefectRow.withdrawn_at).is_(None),
+        )
+    ).one()
+
+
+def save_defects(
+    session: Session,
+    project_id: int,
+    source: str,
+    encoded: Mapping[str, tuple[datetime, str]],
+    *,
+    complete: bool,
+    now: datetime,
+) -> int:
+    """Add, update and (after a complete listing) withdraw. Returns how many changed."""
+    if not encoded and not complete:
+        return 0
+    query = select(DefectRow.id, DefectRow.record, DefectRow.withdrawn_at).where(
+        DefectRow.project_id == project_id, DefectRow.source == source
+    )
+    if not complete and len(encoded) <= _FEW:
+        query = query.where(col(DefectRow.id).in_(encoded))
+    stored = {id_: (record, withdrawn) for id_, record, withdrawn in session.exec(query)}
+
+    owner = {"project_id": project_id, "source": source}
+    added, changed = [], []
+    for id_, (created, record) in encoded.items():
+        values = {**owner, "id": id_, "created": created, "record": record}
+        if id_ not in stored:
+            added.append({**values, "first_seen_at": now})
+        elif stored[id_] != (record, None):
+            changed.append({**values, "withdrawn_at": None})
+    if complete:
+        changed += [
+            {**owner, "id": id_, "withdrawn_at": now}
+            for id_, (_, withdrawn) in stored.items()
+            if withdrawn is None and id_ not in encoded
+        ]
+    if added:
+        session.exec(insert(DefectRow), params=added)
+    if changed:
+        session.exec(update(DefectRow), params=changed)
+    return len(added) + len(changed)
+
+
+def load_defects(session: Session, project_id: int, sources: Iterable[str]) -> list[Defect]:
+    query = (
+        select(DefectRow.record, DefectRow.withdrawn_at)
+        .where(DefectRow.project_id == project_id, col(DefectRow.source).in_(list(sources)))
+        .order_by(col(DefectRow.created))
+    )
+    return [decode_defect(record, gone is not None) for record, gone in session.exec(query).all()]
+
+
+def save_placings(session: Session, project_id: int, observation: Observation) -> None:
+    """Note beside each defect what the assessment made of it."""
+    placings = {
+        (defect.source, defect.id): Placing(failure, None)
+        for failure, defect in enumerate(observation.defects, start=1)
+    } | {(defect.source, defect.id): Placing(None, why) for defect, why in observation.left_out}
+    unplaced = Placing(None, None)
+    query = select(DefectRow.source, DefectRow.id, DefectRow.failure, DefectRow.left_out).where(
+        DefectRow.project_id == project_id
+    )
+    changed = [
+        {"project_id": project_id, "source": source, "id": id_, **placing._asdict()}
+        for source, id_, failure, left_out in session.exec(query).all()
+        if (placing := placings.get((source, id_), unplaced)) != (failure, left_out)
+    ]
+    if changed:
+        session.exec(update(DefectRow), params=changed)

@@ -1,0 +1,96 @@
+"""An assessment without its points and curves: what the history, overview and metrics keep."""
+
+from collections import Counter
+
+import numpy as np
+from pydantic import AwareDatetime
+
+from monitor.common.records import Figure, Record
+from monitor.defects.observation import Observation
+from monitor.stats.advice.records import Curve, Forecast, Release, Reliability
+from monitor.stats.assessment import Assessment
+from monitor.stats.charts import Chart, ChartName, ChartState
+from monitor.stats.selection import ModelSummary
+from monitor.stats.series import Series
+from monitor.stats.trend import Trend
+
+SPARKLINE_STEPS = 24
+
+
+class ChartHeadline(Record):
+    state: ChartState
+    lower: Figure = None
+    center: Figure = None
+    upper: Figure = None
+    latest: Figure = None
+    points_below: int = 0
+    points_above: int = 0
+
+
+class Headline(Record):
+    failures: int
+    observed_until: float
+    observed_until_date: AwareDatetime | None = None
+    unit: str
+    summary: str
+    state: ChartState
+    model: ModelSummary | None = None
+    """The selected model's fit."""
+    trend: Trend
+    chart: ChartName
+    charts: dict[ChartName, ChartHeadline]
+    forecast: Forecast
+    reliability: Reliability
+    release: Release
+    sparkline: list[int] = []
+    """Failures in equal steps of time, from the start until now."""
+    left_out: dict[str, int] = {}
+    """How many items do not count, by reason."""
+    notes: list[str] = []
+    """About how the data were read and counted."""
+    fit_seconds: Figure = None
+
+
+def headline_of(
+    assessment: Assessment, observation: Observation, fit_seconds: float | None = None
+) -> Headline:
+    return Headline(
+        failures=assessment.failures,
+        observed_until=assessment.observed_until,
+        observed_until_date=assessment.observed_until_date,
+        unit=assessment.unit,
+        summary=assessment.summary,
+        state=assessment.state,
+        model=next((fit for fit in assessment.models if fit.name == assessment.selected), None),
+        trend=assessment.trend,
+        chart=assessment.chart,
+        charts={name: _chart_headline(chart) for name, chart in assessment.charts.items()},
+        forecast=assessment.forecast,
+        reliability=assessment.reliability,
+        release=assessment.release.model_copy(
+            update={"cost_curve": Curve(), "reliability_curve": Curve()}
+        ),
+        sparkline=_sparkline(observation.series),
+        left_out=dict(Counter(reason for _, reason in observation.left_out).most_common()),
+        notes=list(observation.notes),
+        fit_seconds=fit_seconds,
+    )
+
+
+def _chart_headline(chart: Chart) -> ChartHeadline:
+    return ChartHeadline(
+        state=chart.state,
+        lower=chart.lower,
+        center=chart.center,
+        upper=chart.upper,
+        latest=chart.values[-1] if chart.values else None,
+        points_below=len(chart.below),
+        points_above=len(chart.above),
+    )
+
+
+def _sparkline(series: Series) -> list[int]:
+    # More steps than periods would draw empty steps between the periods' ends.
+    steps = SPARKLINE_STEPS if series.counts is None else min(SPARKLINE_STEPS, series.times.size)
+    ends = np.linspace(0, series.end * (1 + 1e-9), steps + 1)[1:]
+    return [int(count) for count in np.diff([0, *(series.failures_by(end) for end in ends)])]

@@ -1,0 +1,179 @@
+"""A project's stored history, a page at a time, for the pages, the API and exports."""
+
+from collections import defaultdict
+from typing import Generic, TypeVar
+
+from pydantic import AwareDatetime
+from sqlalchemy import func
+from sqlmodel import Session, col, select
+from sqlmodel.sql.expression import SelectOfScalar
+
+from monitor.alerts.events import AlertEvent
+from monitor.common.records import Figure, Record
+from monitor.defects.defect import Defect
+from monitor.store.defects import decode_defect
+from monitor.store.headline import Headline
+from monitor.store.tables import AlertRow, AssessmentRow, ChartPointRow, DefectRow, DeliveryRow
+
+Item = TypeVar("Item")
+Row = TypeVar("Row")
+
+
+class Page(Record, Generic[Item]):
+    items: list[Item]
+    total: int
+    offset: int
+    limit: int
+
+
+class PastAssessment(Record):
+    id: int
+    assessed_at: AwareDatetime
+    previous_model: str | None
+    """Set only where the selected model changed."""
+    assessment: Headline
+
+
+class StoredDefect(Record):
+    defect: Defect
+    failure: int | None
+    """Its place in the series, from 1; None if it does not count."""
+    left_out: str | None
+    first_seen_at: AwareDatetime
+    withdrawn_at: AwareDatetime | None
+
+
+class LoggedPoint(Record):
+    chart: str
+    key: str
+    number: int
+    time: float
+    value: Figure
+    lower: Figure
+    center: Figure
+    upper: Figure
+    signal: str | None
+    judged_at: AwareDatetime
+
+
+class Delivery(Record):
+    id: str
+    channel: str
+    status: str
+    reminder: bool
+    state: str
+    """pending, held (by a silence), delivered, failed or silenced."""
+    attempts: int
+    created_at: AwareDatetime
+    finished_at: AwareDatetime | None
+    error: str | None
+
+
+class StoredAlert(Record):
+    id: str
+    kind: str
+    status: str
+    announced: bool
+    """False for what was already history when it was found."""
+    started_at: AwareDatetime
+    ended_at: AwareDatetime | None
+    firing: AlertEvent
+    resolved: AlertEvent | None
+    deliveries: list[Delivery]
+
+
+def assessments(session: Session, project_id: int, offset: int, limit: int) -> Page[PastAssessment]:
+    """Newest first."""
+    query = select(AssessmentRow).where(AssessmentRow.project_id == project_id)
+    rows, total = _window(session, query.order_by(col(AssessmentRow.id).desc()), offset, limit)
+    return Page(items=[_past(row) for row in rows], total=total, offset=offset, limit=limit)
+
+
+def assessment_samples(session: Session, project_id: int, most: int) -> list[PastAssessment]:
+    """At most `most`, spread evenly from the first to the last, oldest first."""
+    ours = select(AssessmentRow.id).where(AssessmentRow.project_id == project_id)
+    ids = sorted(session.exec(ours))
+    if len(ids) > most:
+        ids = [ids[step * (len(ids) - 1) // (most - 1)] for step in range(most)]
+    query = select(AssessmentRow).where(col(AssessmentRow.id).in_(ids))
+    return [_past(row) for row in session.exec(query.order_by(col(AssessmentRow.id)))]
+
+
+def defects(
+    session: Session, project_id: int, offset: int, limit: int, counted: bool | None = None
+) -> Page[StoredDefect]:
+    """Newest first."""
+    query = select(DefectRow).where(DefectRow.project_id == project_id)
+    if counted is not None:
+        failure = col(DefectRow.failure)
+        query = query.where(failure.is_not(None) if counted else failure.is_(None))
+    query = query.order_by(
+        col(DefectRow.created).desc(), col(DefectRow.source).desc(), col(DefectRow.id).desc()
+    )
+    rows, total = _window(session, query, offset, limit)
+    items = [
+        StoredDefect(
+            defect=decode_defect(row.record, row.withdrawn_at is not None),
+            failure=row.failure,
+            left_out=row.left_out,
+            first_seen_at=row.first_seen_at,
+            withdrawn_at=row.withdrawn_at,
+        )
+        for row in rows
+    ]
+    return Page(items=items, total=total, offset=offset, limit=limit)
+
+
+def points(session: Session, project_id: int, offset: int, limit: int) -> Page[LoggedPoint]:
+    """In the order in which they were first judged."""
+    query = select(ChartPointRow).where(ChartPointRow.project_id == project_id)
+    rows, total = _window(session, query.order_by(col(ChartPointRow.id)), offset, limit)
+    items = [LoggedPoint.model_validate(row, from_attributes=True) for row in rows]
+    return Page(items=items, total=total, offset=offset, limit=limit)
+
+
+def alerts(session: Session, project_id: int, offset: int, limit: int) -> Page[StoredAlert]:
+    """Those firing first, then newest first."""
+    query = select(AlertRow).where(AlertRow.project_id == project_id)
+    query = query.order_by(AlertRow.status, col(AlertRow.started_at).desc(), AlertRow.key)
+    rows, total = _window(session, query, offset, limit)
+    deliveries = defaultdict(list)
+    for delivery in session.exec(
+        select(DeliveryRow)
+        .where(col(DeliveryRow.alert_id).in_([row.id for row in rows]))
+        .order_by(col(DeliveryRow.sequence))
+    ):
+        deliveries[delivery.alert_id].append(Delivery.model_validate(delivery, from_attributes=True))
+    items = [
+        StoredAlert(
+            id=row.id,
+            kind=row.kind,
+            status=row.status,
+            announced=row.announced,
+            started_at=row.started_at,
+            ended_at=row.ended_at,
+            firing=AlertEvent.model_validate_json(row.firing_event),
+            resolved=AlertEvent.model_validate_json(row.resolved_event)
+            if row.resolved_event
+            else None,
+            deliveries=deliveries[row.id],
+        )
+        for row in rows
+    ]
+    return Page(items=items, total=total, offset=offset, limit=limit)
+
+
+def _past(row: AssessmentRow) -> PastAssessment:
+    return PastAssessment(
+        id=row.id,
+        assessed_at=row.assessed_at,
+        previous_model=row.previous_model,
+        assessment=Headline.model_validate_json(row.headline),
+    )
+
+
+def _window(
+    session: Session, query: SelectOfScalar[Row], offset: int, limit: int
+) -> tuple[list[Row], int]:
+    total = session.exec(select(func.count()).select_from(query.order_by(None).subquery())).one()
+    return list(session.exec(query.offset(min(offset, total)).limit(limit))), total

@@ -1,0 +1,148 @@
+"""Which daemon works on which project. The database's own locks decide."""
+
+import logging
+import math
+import sqlite3
+from collections import Counter
+from collections.abc import Collection
+from pathlib import Path
+from typing import Protocol
+
+from sqlalchemy import Connection, text
+
+from monitor.common.errors import InputError
+from monitor.store.database import Database, StorageError
+
+log = logging.getLogger(__name__)
+
+# The first half of each advisory lock's key.
+_REPLICA_LOCKS = 0x5350_4301
+_PROJECT_LOCKS = 0x5350_4302
+
+
+class Ownership(Protocol):
+    def owns(self, project_id: int) -> bool: ...
+
+    def rebalance(self, project_ids: Collection[int], *, greedy: bool = False) -> set[int]:
+        """Take a fair share of the projects (or all that are free), and return those gained."""
+
+    def close(self) -> None: ...
+
+
+def claim(database: Database) -> Ownership:
+    return SoleOwner(database.file) if database.file else SharedOwner(database)
+
+
+class SoleOwner:
+    """One daemon per SQLite file. The lock dies with its process, so none is ever stale."""
+
+    def __init__(self, file: Path) -> None:
+        try:
+            file.parent.mkdir(parents=True, exist_ok=True)
+            self._lock = sqlite3.connect(
+                f"{file}.lock", timeout=1, isolation_level=None, check_same_thread=False
+            )
+        except (OSError, sqlite3.Error) as error:
+            raise InputError(f"cannot write in {file.parent}: {error}") from None
+        try:
+            self._lock.execute("PRAGMA journal_mode = OFF")
+            self._lock.execute("BEGIN EXCLUSIVE")
+        except sqlite3.Error as error:
+            self._lock.close()
+            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
+                raise StorageError(f"{file}.lock: {error}") from None
+            raise InputError(
+                f"another spc-monitor is already running on {file}; "
+                "stop it, or use PostgreSQL to run several"
+            ) from None
+
+    def owns(self, project_id: int) -> bool:
+        return True
+
+    def rebalance(self, project_ids: Collection[int], *, greedy: bool = False) -> set[int]:
+        return set()
+
+    def close(self) -> None:
+        self._lock.close()
+
+
+class SharedOwner:
+    """One advisory lock per project, on a connection of its own: when that ends, they are free."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._connection: Connection | None = None
+        self._owned: frozenset[int] = frozenset()
+        self._free_last_time: set[int] = set()
+
+    def owns(self, project_id: int) -> bool:
+        return project_id in self._owned
+
+    def rebalance(self, project_ids: Collection[int], *, greedy: bool = False) -> set[int]:
+        before = self._owned
+        try:
+            with self._database.explained():
+                self._share(self._connection or self._join(), set(project_ids), greedy)
+        except StorageError:
+            self.close()
+            raise
+        if self._owned != before:
+            log.info("This replica now works on %d of %d projects", len(self._owned), len(project_ids))
+        return set(self._owned - before)
+
+    def close(self) -> None:
+        self._owned = frozenset()
+        if self._connection is not None:
+            self._connection.invalidate()
+            self._connection.close()
+            self._connection = None
+
+    def _join(self) -> Connection:
+        connection = self._database.engine.connect().execution_options(isolation_level="AUTOCOMMIT")
+        self._connection = connection
+        # A frozen or unreachable replica must lose its locks as a dead one does.
+        connection.exec_driver_sql("SET idle_session_timeout = '30s'")
+        connection.exec_driver_sql(f"SELECT pg_advisory_lock_shared({_REPLICA_LOCKS}, 0)")
+        return connection
+
+    def _share(self, connection: Connection, wanted: set[int], greedy: bool) -> None:
+        replicas, holders = _locks(connection)
+        share = len(wanted) if greedy else math.ceil(len(wanted) / max(len(replicas), 1))
+        kept = sorted(self._owned & wanted)
+        loads = Counter(holders.values())
+        if any(loads[replica] < len(kept) - 1 for replica in replicas):
+            lightest = min(loads[replica] for replica in replicas)
+            kept = kept[: share if len(kept) > share else (len(kept) + lightest + 1) // 2]
+        released, self._owned = self._owned - set(kept), frozenset(kept)
+        _on_each(connection, "pg_advisory_unlock", released)
+
+        free = wanted - holders.keys()
+        # What nobody took for a whole round is ours whatever our share: configurations may differ.
+        to_take = set(sorted(free)[: max(share - len(kept), 0)]) | (free & self._free_last_time)
+        self._owned |= _on_each(connection, "pg_try_advisory_lock", to_take)
+        self._free_last_time = free - self._owned
+
+
+def _locks(connection: Connection) -> tuple[set[int], dict[int, int]]:
+    """The replicas' process ids, and the holder of each project that has one."""
+    rows = connection.execute(
+        text(
+            "SELECT classid::bigint, objid::bigint, pid FROM pg_locks "
+            "WHERE locktype = 'advisory' AND granted AND objsubid = 2 AND database = "
+            "(SELECT oid FROM pg_database WHERE datname = current_database())"
+        )
+    ).all()
+    return (
+        {pid for group, _, pid in rows if group == _REPLICA_LOCKS},
+        {project_id: pid for group, project_id, pid in rows if group == _PROJECT_LOCKS},
+    )
+
+
+def _on_each(connection: Connection, function: str, project_ids: Collection[int]) -> set[int]:
+    """Call a lock function on each project, and return those for which it succeeded."""
+    if not project_ids:
+        return set()
+    query = text(
+        f"SELECT id FROM unnest(CAST(:ids AS integer[])) id WHERE {function}({_PROJECT_LOCKS}, id)"
+    )
+    return set(connection.execute(query, {"ids": list(project_ids)}).scalars())

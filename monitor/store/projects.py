@@ -1,0 +1,129 @@
+"""Projects, their sources, and where each stands."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+from typing import Literal
+
+from pydantic import AwareDatetime, TypeAdapter
+from sqlalchemy import ColumnElement, true
+from sqlmodel import Session, col, select
+
+from monitor.common.records import Record
+from monitor.store.headline import Headline
+from monitor.store.tables import AlertRow, ProjectRow, SourceRow
+
+ProjectState = Literal["out-of-control", "source-down", "too-early", "in-control"]
+_WORST_FIRST: tuple[ProjectState, ...] = ("out-of-control", "source-down", "too-early", "in-control")
+_REGISTRATION_LOCK = 0x5350_4303
+
+NOTES = TypeAdapter(list[str])
+
+
+class SourceStatus(Record):
+    name: str
+    polled_at: AwareDatetime | None
+    succeeded_at: AwareDatetime | None
+    error: str | None
+    """Why the last poll failed."""
+    errors: int
+    notes: list[str]
+
+
+class ProjectStatus(Record):
+    name: str
+    state: ProjectState
+    assessed_at: AwareDatetime | None
+    assessment: Headline | None
+    error: str | None
+    """Why the last attempt to assess failed; `assessment` is then out of date."""
+    sources: list[SourceStatus]
+    firing: list[str]
+    """The kinds of alert that are firing."""
+
+    @property
+    def current(self) -> bool:
+        """The assessment reflects what the sources hold."""
+        failing = self.error or any(source.error for source in self.sources)
+        return self.assessment is not None and not failing
+
+
+def register(session: Session, sources: Mapping[str, Collection[str]]) -> dict[str, int]:
+    """Make sure of a row for each named project and source, and return the projects' ids."""
+    connection = session.connection()
+    if connection.dialect.name == "postgresql":
+        connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_REGISTRATION_LOCK})")
+    known = set(session.exec(select(ProjectRow.name)))
+    session.add_all(ProjectRow(name=name) for name in sources if name not in known)
+    session.flush()
+    ids = {name: id_ for name, id_ in project_ids(session).items() if name in sources}
+    wanted = {(ids[name], label) for name, labels in sources.items() for label in labels}
+    ours = set(ids.values())
+    for row in session.exec(select(SourceRow)).all():
+        if row.project_id in ours:
+            row.in_use = (row.project_id, row.label) in wanted
+            wanted.discard((row.project_id, row.label))
+    session.add_all(SourceRow(project_id=id_, label=label) for id_, label in wanted)
+    return ids
+
+
+def project_ids(session: Session) -> dict[str, int]:
+    return dict(session.exec(select(ProjectRow.name, ProjectRow.id)).all())
+
+
+def sources_of(session: Session, project_id: int) -> dict[str, SourceRow]:
+    query = select(SourceRow).where(SourceRow.project_id == project_id, col(SourceRow.in_use))
+    return {row.label: row for row in session.exec(query)}
+
+
+def statuses(session: Session, names: Collection[str]) -> list[ProjectStatus]:
+    """The named projects that the database knows, worst first."""
+    wanted = set(names)
+    chosen: ColumnElement[bool] = col(ProjectRow.name).in_(wanted) if len(wanted) < 100 else true()
+    sources: dict[int, list[SourceRow]] = defaultdict(list)
+    for source in session.exec(
+        select(SourceRow).join(ProjectRow).where(chosen, col(SourceRow.in_use))
+    ):
+        sources[source.project_id].append(source)
+    firing: dict[int, set[str]] = defaultdict(set)
+    for project_id, kind in session.exec(
+        select(AlertRow.project_id, AlertRow.kind)
+        .join(ProjectRow)
+        .where(chosen, AlertRow.status == "firing")
+    ):
+        firing[project_id].add(kind)
+    found = [
+        _status(row, sources[row.id], firing[row.id])
+        for row in session.exec(select(ProjectRow).where(chosen))
+        if row.name in wanted
+    ]
+    return sorted(found, key=_urgency)
+
+
+def _status(row: ProjectRow, sources: list[SourceRow], firing: set[str]) -> ProjectStatus:
+    headline = Headline.model_validate_json(row.headline) if row.headline else None
+    state: ProjectState = headline.state if headline else "too-early"
+    return ProjectStatus(
+        name=row.name,
+        state="source-down" if any(source.error for source in sources) else state,
+        assessed_at=row.assessed_at,
+        assessment=headline,
+        error=row.error,
+        sources=[
+            SourceStatus(
+                name=source.label,
+                polled_at=source.polled_at,
+                succeeded_at=source.succeeded_at,
+                error=source.error,
+                errors=source.errors,
+                notes=NOTES.validate_json(source.notes),
+            )
+            for source in sorted(sources, key=lambda source: source.label)
+        ],
+        firing=sorted(firing),
+    )
+
+
+def _urgency(status: ProjectStatus) -> tuple[int, bool, bool, str]:
+    rank = _WORST_FIRST.index("source-down" if status.error else status.state)
+    at_risk = status.assessment is not None and status.assessment.release.at_risk
+    return rank, "rate-increase" not in status.firing, not at_risk, status.name.casefold()

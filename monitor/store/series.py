@@ -1,0 +1,102 @@
+"""Stored failure times and counts, for sources that have no defects behind them."""
+
+from datetime import datetime
+
+import numpy as np
+from sqlalchemy import func, insert, update
+from sqlmodel import Session, col, select
+
+from monitor.common.records import Record
+from monitor.stats.series import Series
+from monitor.stats.timeline import Timeline
+from monitor.store.tables import SeriesRow, SourceRow
+
+
+class _Shape(Record):
+    counts: bool
+    end: float
+    unit: str
+    resolution: float = 0.0
+
+
+def standing_rows(session: Session, source: SourceRow) -> int:
+    return session.exec(
+        select(func.count()).where(
+            SeriesRow.project_id == source.project_id,
+            SeriesRow.source == source.label,
+            col(SeriesRow.withdrawn_at).is_(None),
+        )
+    ).one()
+
+
+def save_series(session: Session, source: SourceRow, series: Series | None, now: datetime) -> bool:
+    """Make `series` the source's data, withdrawing rows past its end. True if anything changed."""
+    if series is None and source.series_shape is None:
+        return False
+    query = select(SeriesRow.position, SeriesRow.time, SeriesRow.count, SeriesRow.withdrawn_at)
+    stored = {
+        position: (time, count, withdrawn)
+        for position, time, count, withdrawn in session.exec(
+            query.where(SeriesRow.project_id == source.project_id, SeriesRow.source == source.label)
+        )
+    }
+    rows = _rows(series)
+    owner = {"project_id": source.project_id, "source": source.label}
+    added, changed = [], []
+    for position, (time, count) in enumerate(rows, start=1):
+        values = {**owner, "position": position, "time": time, "count": count, "withdrawn_at": None}
+        if position not in stored:
+            added.append(values)
+        elif stored[position] != (time, count, None):
+            changed.append(values)
+    changed += [
+        {**owner, "position": position, "withdrawn_at": now}
+        for position, (_, _, withdrawn) in stored.items()
+        if position > len(rows) and withdrawn is None
+    ]
+    if added:
+        session.exec(insert(SeriesRow), params=added)
+    if changed:
+        session.exec(update(SeriesRow), params=changed)
+    earlier_shape, source.series_shape = source.series_shape, _shape(series)
+    return bool(added or changed) or earlier_shape != source.series_shape
+
+
+def load_series(session: Session, source: SourceRow) -> Series | None:
+    if source.series_shape is None:
+        return None
+    shape = _Shape.model_validate_json(source.series_shape)
+    rows = session.exec(
+        select(SeriesRow.time, SeriesRow.count)
+        .where(
+            SeriesRow.project_id == source.project_id,
+            SeriesRow.source == source.label,
+            col(SeriesRow.withdrawn_at).is_(None),
+        )
+        .order_by(col(SeriesRow.position))
+    ).all()
+    return Series(
+        times=np.array([time for time, _ in rows], dtype=float),
+        counts=np.array([count for _, count in rows], dtype=float) if shape.counts else None,
+        end=shape.end,
+        timeline=Timeline(shape.unit),
+        resolution=shape.resolution,
+    )
+
+
+def _rows(series: Series | None) -> list[tuple[float, float | None]]:
+    if series is None:
+        return []
+    counts = [None] * series.times.size if series.counts is None else series.counts.tolist()
+    return list(zip(series.times.tolist(), counts, strict=True))
+
+
+def _shape(series: Series | None) -> str | None:
+    if series is None:
+        return None
+    return _Shape(
+        counts=series.counts is not None,
+        end=series.end,
+        unit=series.timeline.unit,
+        resolution=series.resolution,
+    ).model_dump_json()

@@ -1,0 +1,58 @@
+"""Silences: until its end, a matching alert's messages are held back."""
+
+from datetime import datetime, timedelta
+from uuid import uuid4
+
+from pydantic import AwareDatetime
+from sqlmodel import Session, col, select
+
+from monitor.common.records import Record
+from monitor.store.tables import SilenceRow
+
+
+class Silence(Record):
+    id: str
+    project: str | None
+    """None matches every project."""
+    kind: str | None
+    """None matches every kind of alert."""
+    created_at: AwareDatetime
+    ends_at: AwareDatetime
+    comment: str
+
+    def matches(self, project: str, kind: str) -> bool:
+        return self.project in (None, project) and self.kind in (None, kind)
+
+
+def add_silence(
+    session: Session,
+    now: datetime,
+    length: timedelta,
+    project: str | None = None,
+    kind: str | None = None,
+    comment: str = "",
+) -> Silence:
+    row = SilenceRow(
+        id=uuid4().hex[:12],
+        project=project,
+        kind=kind,
+        created_at=now,
+        ends_at=now + length,
+        comment=comment.replace("\0", ""),
+    )
+    session.add(row)
+    return Silence.model_validate(row, from_attributes=True)
+
+
+def active_silences(session: Session, now: datetime) -> list[Silence]:
+    query = select(SilenceRow).where(SilenceRow.ends_at > now).order_by(col(SilenceRow.ends_at))
+    return [Silence.model_validate(row, from_attributes=True) for row in session.exec(query)]
+
+
+def end_silence(session: Session, silence_id: str, now: datetime) -> bool:
+    """False if no such silence is in force."""
+    row = session.get(SilenceRow, silence_id) if silence_id.isalnum() else None
+    if row is None or row.ends_at <= now:
+        return False
+    row.ends_at = now
+    return True

@@ -1,0 +1,190 @@
+"""The tables. A change here needs a migration in `migrations/versions`."""
+
+from datetime import datetime
+from typing import Literal
+
+from sqlalchemy import Index, MetaData, UniqueConstraint
+from sqlmodel import Field, SQLModel
+
+DeliveryState = Literal["pending", "held", "delivered", "failed", "silenced"]
+
+
+class Table(SQLModel):
+    # Migrating SQLite copies tables, and only named constraints survive the copy.
+    metadata = MetaData(
+        naming_convention={
+            "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+            "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+            "fk": "fk_%(table_name)s_%(column_0_N_name)s",
+            "pk": "pk_%(table_name)s",
+        }
+    )
+
+
+class ProjectRow(Table, table=True):
+    """What each poll reads. Kept small, so that an idle poll is cheap."""
+
+    __tablename__ = "projects"
+
+    id: int = Field(default=None, primary_key=True)
+    name: str = Field(unique=True)
+    revision: int = 0
+    """Rises with each decision, so that of two replicas deciding at once only one commits."""
+    data_version: int = 0
+    """Rises whenever defects or series rows change."""
+    assessed_inputs: str = ""
+    """The data version and the settings that the current assessment rests on."""
+    assessed_at: datetime | None = None
+    reassess_at: datetime | None = None
+    alert_memory: str = "{}"
+    headline: str | None = None
+    error: str | None = None
+    """Why the last assessment failed."""
+
+
+class SourceRow(Table, table=True):
+    __tablename__ = "sources"
+
+    project_id: int = Field(foreign_key="projects.id", primary_key=True)
+    label: str = Field(primary_key=True)
+    in_use: bool = True
+    identity: str = ""
+    """A digest of the settings that the cursor belongs to."""
+    cursor: str | None = None
+    polled_at: datetime | None = None
+    succeeded_at: datetime | None = None
+    listed_at: datetime | None = None
+    """The last complete listing."""
+    not_before: datetime | None = None
+    shrunk_since: datetime | None = None
+    error: str | None = None
+    errors: int = 0
+    notes: str = "[]"
+    series_shape: str | None = None
+    """For a source of bare failure data: what its rows do not say, such as their unit."""
+
+
+class DefectRow(Table, table=True):
+    __tablename__ = "defects"
+    __table_args__ = (Index(None, "project_id", "created"),)
+
+    project_id: int = Field(foreign_key="projects.id", primary_key=True)
+    source: str = Field(primary_key=True)
+    id: str = Field(primary_key=True)
+    created: datetime
+    record: str
+    first_seen_at: datetime
+    withdrawn_at: datetime | None = None
+    failure: int | None = None
+    """Its place in the series at the current assessment."""
+    left_out: str | None = None
+
+
+class SeriesRow(Table, table=True):
+    """One failure time, or one period and its count."""
+
+    __tablename__ = "series_rows"
+
+    project_id: int = Field(foreign_key="projects.id", primary_key=True)
+    source: str = Field(primary_key=True)
+    position: int = Field(primary_key=True)
+    time: float
+    count: float | None = None
+    withdrawn_at: datetime | None = None
+
+
+class CurrentAssessmentRow(Table, table=True):
+    """The whole latest assessment, with its charts and curves. Each one replaces the last."""
+
+    __tablename__ = "current_assessments"
+
+    project_id: int = Field(foreign_key="projects.id", primary_key=True)
+    document: str
+
+
+class AssessmentRow(Table, table=True):
+    """The history: one row of fixed size for each assessment that said something new."""
+
+    __tablename__ = "assessments"
+
+    id: int = Field(default=None, primary_key=True)
+    project_id: int = Field(foreign_key="projects.id", index=True)
+    assessed_at: datetime
+    failures: int
+    model: str | None = None
+    previous_model: str | None = None
+    """Set only where the selected model changed."""
+    state: str
+    verdict: str
+    headline: str
+
+
+class ChartPointRow(Table, table=True):
+    """Each point as it was first judged. Later refits and corrections leave it alone."""
+
+    __tablename__ = "chart_points"
+    __table_args__ = (UniqueConstraint("project_id", "chart", "key"),)
+
+    id: int = Field(default=None, primary_key=True)
+    project_id: int = Field(foreign_key="projects.id")
+    chart: str
+    key: str
+    """The defect, day or row that completed the point."""
+    number: int
+    time: float
+    value: float | None = None
+    lower: float | None = None
+    center: float | None = None
+    upper: float | None = None
+    signal: str | None = None
+    judged_at: datetime
+
+
+class AlertRow(Table, table=True):
+    __tablename__ = "alerts"
+    __table_args__ = (UniqueConstraint("project_id", "key"),)
+
+    id: str = Field(primary_key=True)
+    project_id: int = Field(foreign_key="projects.id")
+    key: str
+    kind: str
+    status: str = Field(index=True)
+    announced: bool
+    started_at: datetime
+    ended_at: datetime | None = None
+    firing_event: str
+    resolved_event: str | None = None
+
+
+class DeliveryRow(Table, table=True):
+    """The outbox, and the log of what was sent."""
+
+    __tablename__ = "deliveries"
+
+    sequence: int = Field(default=None, primary_key=True)
+    id: str = Field(unique=True)
+    alert_id: str = Field(foreign_key="alerts.id", index=True)
+    channel: str
+    status: str
+    """What the message says of its alert: firing or resolved."""
+    reminder: bool = False
+    state: str = Field(default="pending", index=True)
+    notification: str
+    created_at: datetime
+    next_attempt_at: datetime
+    throttled: bool = False
+    """The receiver itself set `next_attempt_at`, which then holds for its whole channel."""
+    attempts: int = 0
+    finished_at: datetime | None = None
+    error: str | None = None
+
+
+class SilenceRow(Table, table=True):
+    __tablename__ = "silences"
+
+    id: str = Field(primary_key=True)
+    project: str | None = None
+    kind: str | None = None
+    created_at: datetime
+    ends_at: datetime
+    comment: str = ""
