@@ -1,5 +1,8 @@
 """The predicted distribution of a count: Poisson, or negative binomial when it is wider."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
@@ -9,6 +12,16 @@ from monitor.stats.timeline import Floats
 
 _NEARLY_POISSON = 1 + 1e-6
 _LARGEST_MEAN = 1e12
+
+
+class Count(NamedTuple):
+    """A `Tally` without its range, which is costly and seldom needed."""
+
+    until: float
+    observed: float
+    expected: float
+    spread: float = 1.0
+    """The variance of the predicted count over its mean."""
 
 
 def count_quantile(probability: ArrayLike, mean: ArrayLike, spread: ArrayLike) -> Floats:
@@ -30,6 +43,12 @@ def count_quantile(probability: ArrayLike, mean: ArrayLike, spread: ArrayLike) -
     return np.asarray(high, dtype=float)
 
 
-def tally(until: float, observed: int, expected: float, spread: float = 1.0) -> Tally:
-    low, high = count_quantile([0.05, 0.95], expected, spread)
-    return Tally(until=until, observed=observed, expected=expected, low=int(low), high=int(high))
+def tallies(counts: Sequence[Count]) -> list[Tally]:
+    if not counts:
+        return []
+    _, _, means, spreads = np.array(counts).T
+    lows, highs = count_quantile([[0.05], [0.95]], means, spreads)
+    return [
+        Tally(until=until, observed=int(observed), expected=expected, low=int(low), high=int(high))
+        for (until, observed, expected, _), low, high in zip(counts, lows, highs, strict=True)
+    ]
