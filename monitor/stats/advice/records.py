@@ -62,6 +62,9 @@ class Reliability(Figures):
 
     mission: Figure = None
     mission_text: str = ""
+    fault_free_period: Figure = None
+    after_fault_free: Reading = Reading()
+    """The reliability as it would be after `fault_free_period` more without a failure."""
     selected_model: Figures | None = None
     """The selected model's own figures. A thorough assessment adds profile-likelihood ranges."""
 
@@ -92,6 +95,9 @@ class CostAdvice(Record):
     """`today` less `least`."""
     least_meeting_criteria: Figure = None
     least_meeting_criteria_at: When = When()
+    passed_least: Figure = None
+    """A named model's lower cost at a time already past, if the cost has risen ever since."""
+    passed_least_at: When = When()
     text: str = ""
 
 

@@ -146,6 +146,11 @@ class ReleaseSettings(Settings):
     no_open: Annotated[tuple[str, ...], BeforeValidator(_names)] = Field(
         (), description="Severities, priorities or labels of which no defect may be open."
     )
+    confidence: Annotated[float, AfterValidator(_probability)] | None = Field(
+        None,
+        description="How sure it must be that each estimated criterion holds, as in 0.9. "
+        "By default the best estimate decides.",
+    )
     planned_date: Planned | None = Field(
         None, description="The planned day of release, or a time on the time axis."
     )

@@ -1,0 +1,159 @@
+"""What testing and failures are expected to cost, against the time of release."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from monitor.common.records import Estimate
+from monitor.common.wording import number
+from monitor.stats.advice.forecast import drawn
+from monitor.stats.advice.gauges import rate_on
+from monitor.stats.advice.outlook import TAILS, Outlook, quantiles
+from monitor.stats.advice.paths import Course
+from monitor.stats.advice.phrases import Phrases, percent, ranged
+from monitor.stats.advice.records import CostAdvice, Curve, When
+from monitor.stats.advice.settings import Costs
+from monitor.stats.advice.spans import span_of
+from monitor.stats.curve import Curve as ModelCurve
+from monitor.stats.timeline import Floats, Timeline
+
+_FINE = np.linspace(0, 1, 65)
+_HOPELESS_RELIABILITY = 0.5
+
+
+@dataclass(frozen=True)
+class Prices:
+    """E(t) = per_time t + per_fix m(t) + field_failure (1 - R(mission | t))."""
+
+    per_time: float
+    per_fix: float
+    field_failure: float
+    mission: float
+
+    @classmethod
+    def of(cls, costs: Costs, mission: float, timeline: Timeline) -> Self:
+        fix_time = 1.0 if costs.fix_time is None else span_of(costs.fix_time, timeline, "fix_time")
+        per_time = rate_on(costs.testing, timeline, "testing")
+        return cls(per_time, costs.fixing * fix_time, costs.field_failure, mission)
+
+    def cost(self, course: Course, times: Floats, found: Floats) -> Floats:
+        """`found` is the number of failures by each time."""
+        risk = -np.expm1(-course.between(times, times + self.mission))
+        total = self.per_time * times + self.per_fix * found + self.field_failure * risk
+        return np.nan_to_num(total, nan=np.inf, posinf=np.inf)
+
+    def from_now(self, outlook: Outlook, course: Course, times: Floats) -> Floats:
+        further = course.between(np.array([outlook.now]), times)
+        return self.cost(course, times, outlook.series.failures + further)
+
+
+def cost_advice(
+    prices: Prices, outlook: Outlook, times: Floats, ready_at: When | None
+) -> CostAdvice:
+    """`ready_at` is None if no criteria are set."""
+    phrases = Phrases(outlook.series)
+    today = float(prices.from_now(outlook, outlook.centre, times[:1])[0])
+    by_draw = prices.from_now(outlook, outlook.draws, times)
+    least, least_at = _least(prices, outlook, times, times[by_draw.argmin(axis=1)])
+    advice = CostAdvice(
+        today=today, least=least, least_at=phrases.when(least_at), saving=today - least
+    )
+    if ready_at is not None and (earliest := ready_at.value) is not None:
+        allowed = np.append(earliest, times[times > earliest])
+        cheapest = times[np.where(times >= earliest, by_draw, np.inf).argmin(axis=1)]
+        cost, at = _least(prices, outlook, allowed, cheapest)
+        when = ready_at if at.value == earliest > outlook.now else phrases.when(at)
+        advice = advice.model_copy(
+            update={"least_meeting_criteria": cost, "least_meeting_criteria_at": when}
+        )
+    if least_at.value == outlook.now and (passed := _passed_least(prices, outlook)):
+        advice = advice.model_copy(
+            update={"passed_least": passed[0], "passed_least_at": phrases.exactly(passed[1])}
+        )
+    return advice.model_copy(update={"text": _text(advice, prices, outlook, ready_at)})
+
+
+def cost_curve(prices: Prices, outlook: Outlook, times: Floats) -> Curve:
+    band = quantiles(prices.from_now(outlook, outlook.draws, times), TAILS)
+    values = prices.from_now(outlook, outlook.centre, times)
+    return drawn(outlook.series, times, values, np.fmin(band[0], values), np.fmax(band[1], values))
+
+
+def _least(
+    prices: Prices, outlook: Outlook, times: Floats, by_draw: Floats
+) -> tuple[float, Estimate]:
+    """The cost has several hollows, so the whole range is searched before closing in on one."""
+    in_sight = times[-1]
+    for _ in range(3):
+        costs = prices.from_now(outlook, outlook.centre, times)
+        best = int(costs.argmin())
+        least, at = float(costs[best]), float(times[best])
+        times = _around(times, best)
+    low, high = quantiles(by_draw, TAILS)
+    if at >= in_sight > outlook.now and by_draw.size and high >= in_sight:
+        return least, Estimate()
+    return least, ranged(at, low, high if high < in_sight else None)
+
+
+def _around(times: Floats, best: int) -> Floats:
+    first, last = times[max(best - 1, 0)], times[min(best + 1, times.size - 1)]
+    return np.asarray(first + (last - first) * _FINE)
+
+
+def _passed_least(prices: Prices, outlook: Outlook) -> tuple[float, float] | None:
+    """The bottom of the hollow out of which the cost is now climbing. The blend has no past."""
+    curve = outlook.centre
+    if not isinstance(curve, ModelCurve):
+        return None
+    times = outlook.now * _FINE
+    falling = np.flatnonzero(np.diff(prices.cost(curve, times, curve.mean(times))) < 0)
+    if not falling.size:
+        return None
+    best = int(falling[-1]) + 1
+    for _ in range(2):
+        times = _around(times, best)
+        costs = prices.cost(curve, times, curve.mean(times))
+        best = int(costs.argmin())
+    return (float(costs[best]), float(times[best])) if times[best] < outlook.now else None
+
+
+def _text(advice: CostAdvice, prices: Prices, outlook: Outlook, ready_at: When | None) -> str:
+    if advice.today is None or advice.least is None:
+        return "The costs are too large to work with."
+    parts = [_cheapest_text(advice, prices, outlook)]
+    allowed_at, allowed = advice.least_meeting_criteria_at, advice.least_meeting_criteria
+    if ready_at is None:
+        parts.append("Cost alone is no reason to release: set release criteria.")
+    elif allowed is None:
+        parts.append("No date that meets the criteria is known yet.")
+    elif allowed_at.value is not None and allowed > advice.least * (1 + 1e-6):
+        parts.append(
+            f"The criteria are not met by then; the cheapest release that meets them is "
+            f"{allowed_at.text}, at a cost of {number(allowed)}."
+        )
+    else:
+        parts.append("The criteria should be met by then." if allowed_at.text != "now" else "")
+    return " ".join(filter(None, parts))
+
+
+def _cheapest_text(advice: CostAdvice, prices: Prices, outlook: Outlook) -> str:
+    today, least = number(advice.today or 0.0), number(advice.least or 0.0)
+    if advice.least_at.value is None:
+        return f"The expected cost, {today} today, keeps falling as far ahead as can be seen."
+    if advice.least_at.value > outlook.now:
+        return (
+            f"The expected cost is least {advice.least_at.text}: {least}, "
+            f"which saves {number(advice.saving or 0.0)} against releasing today."
+        )
+    start, end = np.array([[outlook.now], [outlook.now + prices.mission]])
+    risk = float(-np.expm1(-outlook.centre.between(start, end)[0]))
+    if risk > 1 - _HOPELESS_RELIABILITY:
+        return (
+            f"The expected cost is least today, at {today}, but only because more testing costs "
+            f"more than the failure it would prevent: the chance of one is {percent(risk)}."
+        )
+    passed = ""
+    if advice.passed_least is not None:
+        passed = f" It was lowest, {number(advice.passed_least)}, at {advice.passed_least_at.text}."
+    return f"The expected cost is least today, at {today}.{passed}"

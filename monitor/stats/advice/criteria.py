@@ -1,0 +1,185 @@
+"""Where each release criterion stands, and when it should be met."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from monitor.common.records import Estimate
+from monitor.common.wording import printable, quantity
+from monitor.stats.advice.gauges import BEYOND_DOUBT, Gauge
+from monitor.stats.advice.lattice import DRAWS
+from monitor.stats.advice.outlook import TAILS, Outlook, quantiles
+from monitor.stats.advice.phrases import Phrases, chance, listed, ranged, sentence
+from monitor.stats.advice.records import Criterion, When
+from monitor.stats.advice.waiting import (
+    QuietPeriods,
+    settling_time,
+    settling_times,
+    time_since_failure,
+)
+from monitor.stats.series import Series
+from monitor.stats.timeline import Floats
+
+OpenDefects = Sequence[Sequence[str]] | None
+"""The severity, priority and labels of each open defect; None if the source does not say."""
+
+_ROUNDING = 1e-9
+_MOST_MARKS_LISTED = 5
+
+
+class Standing(NamedTuple):
+    criterion: Criterion
+    reason: str = ""
+    """Why it is not met, or cannot be judged, to follow a colon."""
+    holds: Floats | None = None
+    """For an estimated criterion, whether it holds now on each draw."""
+    settles: Floats | None = None
+    """And from when it does."""
+
+
+def gauge_standing(gauge: Gauge, outlook: Outlook | None, times: Floats) -> Standing:
+    if outlook is None or not outlook.series.failures:
+        return _unjudged(gauge, "nothing has been found yet, which may only mean little testing")
+    phrases, current = Phrases(outlook.series), gauge.current(outlook)
+    loads = gauge.loads(outlook, times)
+    holds, settles = loads[:, 0] <= 1, settling_times(times, loads)
+    likelihood = float(holds.mean())
+    met = gauge.deciding_load(outlook, times) <= 1
+    if not met and (doubt := _doubt(gauge, outlook, likelihood)):
+        return _unjudged(gauge, doubt, current)
+
+    expected = settling_time(times, lambda at: gauge.load(outlook, at))
+    if (confidence := gauge.confidence_for(outlook)) is not None:
+        expected = max(expected, quantiles(settles, confidence).item())
+    when = phrases.exactly_now() if met else dated(outlook, expected, settles)
+    state = "cannot be estimated yet" if current.value is None else f"now {gauge.show(current)}"
+    held_back = not met and gauge.load(outlook, times[:1])[0] <= 1
+    sure = f", {chance(likelihood)} sure to hold" if met or held_back else ""
+    criterion = Criterion(
+        name=gauge.name,
+        target=gauge.target,
+        current=current,
+        met=met,
+        chance=likelihood,
+        when=when,
+        goal=gauge.goal,
+        text=_text(gauge.goal, state + sure, met, when),
+    )
+    reason = f"the goal is {gauge.goal}"
+    if held_back:
+        reason = f"it is only {chance(likelihood)} sure that there is {gauge.goal}"
+    return Standing(criterion, reason, holds.astype(float), settles)
+
+
+def dated(outlook: Outlook, expected: float, draws: Floats) -> When:
+    """Before growth shows, a date would rest on the hope of it and not on the data."""
+    low, high = quantiles(draws, TAILS)
+    if not math.isfinite(expected) or not (outlook.shows_growth or math.isfinite(high)):
+        return When()
+    return Phrases(outlook.series).when(ranged(expected, low, high))
+
+
+def _doubt(gauge: Gauge, outlook: Outlook, likelihood: float) -> str | None:
+    """Why a criterion that is not shown to be met is not shown to be missed either."""
+    now, noun = np.array([outlook.now]), Phrases(outlook.series).noun
+    load = gauge.load(outlook, now)[0]
+    if gauge.name == "remaining-faults" and outlook.model and math.isinf(load):
+        return f"{outlook.model} sets no limit to the number of faults"
+    if gauge.is_doubtful(outlook) and (likelihood > 1 - BEYOND_DOUBT or outlook.is_early):
+        if outlook.is_early:
+            return f"only {quantity(outlook.series.failures, noun)} so far, too few to judge by"
+        return f"{noun}s have not slowed enough to tell how many faults remain"
+    if load <= 1 and likelihood >= (gauge.confidence_for(outlook) or 0.0):
+        return f"the {noun} rate is low enough now, but still rising"
+    return None
+
+
+def _unjudged(gauge: Gauge, reason: str, current: Estimate | None = None) -> Standing:
+    criterion = Criterion(
+        name=gauge.name,
+        target=gauge.target,
+        current=current or Estimate(),
+        goal=gauge.goal,
+        text=sentence(f"{gauge.goal}: {reason}"),
+    )
+    return Standing(criterion, reason)
+
+
+def _text(goal: str, state: str, met: bool, when: When) -> str:
+    if met:
+        return sentence(f"{goal}: {state}")
+    outlook = "no date is in sight" if when.value is None else f"expected {when.text}"
+    return sentence(f"{goal}: {state}; {outlook}")
+
+
+def fault_free_standing(
+    length: float, series: Series, outlook: Outlook | None, periods: QuietPeriods | None
+) -> Standing:
+    phrases, quiet = Phrases(series), time_since_failure(series)
+    met = quiet >= length * (1 - _ROUNDING)
+    when = phrases.exactly_now() if met else When()
+    if not met and outlook is not None and periods is not None:
+        ends = periods.first_from(np.full(DRAWS, series.end))
+        when = dated(outlook, quantiles(ends, 0.5).item(), ends)
+    goal = f"{phrases.span(length)} without a {phrases.noun}"
+    state = f"{phrases.span(quiet)} so far" if quiet else "one has only just been found"
+    criterion = Criterion(
+        name="fault-free",
+        target=length,
+        current=Estimate(value=quiet),
+        met=met,
+        chance=float(met),
+        when=when,
+        goal=goal,
+        text=_text(goal, state if series.end else "no time has passed yet", met, when),
+    )
+    return Standing(criterion, f"the goal is {goal}")
+
+
+def no_open_standing(names: Sequence[str], series: Series, open_defects: OpenDefects) -> Standing:
+    kinds = listed([printable(name) for name in names], "or")
+    goal = f"no open defect marked {kinds}"
+    if open_defects is None or (open_defects and not any(open_defects)):
+        missing = "which defects are open" if open_defects is None else "how severe defects are"
+        reason = f"the data do not say {missing}"
+        unknown = Criterion(name="no-open", target=0, goal=goal, text=sentence(f"{goal}: {reason}"))
+        return Standing(unknown, reason)
+    wanted = {_plain(name) for name in names}
+    marks = Counter(mark for defect in open_defects for mark in set(defect))
+    barred = {mark for mark in marks if wanted & _readings(mark)}
+    blocking = sum(not barred.isdisjoint(defect) for defect in open_defects)
+    state = f"{blocking:,} still open" if blocking else _none_open(len(open_defects), marks)
+    criterion = Criterion(
+        name="no-open",
+        target=0,
+        current=Estimate(value=blocking),
+        met=not blocking,
+        chance=float(not blocking),
+        when=When() if blocking else Phrases(series).exactly_now(),
+        goal=goal,
+        text=sentence(f"{goal}: {state}"),
+    )
+    return Standing(criterion, f"{quantity(blocking, 'open defect')} marked {kinds} must be closed")
+
+
+def _plain(mark: str) -> str:
+    return " ".join(mark.casefold().split())
+
+
+def _readings(mark: str) -> set[str]:
+    """`severity: blocker` and `1 - Critical` also answer to each of their parts."""
+    return {_plain(part) for part in (mark, *re.split(r"[:/=]|\s-\s", mark))}
+
+
+def _none_open(still_open: int, marks: Counter[str]) -> str:
+    """Names the marks in use, so that a misspelt one is noticed."""
+    if not still_open:
+        return "no defect is open at all"
+    commonest = sorted(marks, key=lambda mark: (-marks[mark], mark))[:_MOST_MARKS_LISTED]
+    more = ["others"] * (len(marks) > len(commonest))
+    in_use = listed([printable(mark[:40]) for mark in commonest] + more)
+    return f"none among {quantity(still_open, 'open defect')}, marked {in_use}"

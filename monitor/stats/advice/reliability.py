@@ -1,0 +1,135 @@
+"""How reliable the software is now."""
+
+import numpy as np
+
+from monitor.common.records import Estimate
+from monitor.stats.advice.outlook import TAILS, Outlook, quantiles
+from monitor.stats.advice.phrases import (
+    Phrases,
+    bounds,
+    count,
+    counted,
+    percent,
+    ranged,
+    reading,
+)
+from monitor.stats.advice.records import Figures, Reading, Reliability
+from monitor.stats.fit import LARGEST_TOTAL, Fit
+from monitor.stats.series import Series
+from monitor.stats.uncertainty import intensity_interval, reliability_interval, remaining_interval
+
+# In multiples of the failures seen. Past it, the blend says more of its priors than of the data.
+_CREDIBLE_REMAINING = 4.0
+_LONGEST_GAP = 1000.0
+"""In multiples of the time observed."""
+
+
+def reliability_now(outlook: Outlook, mission: float) -> Reliability:
+    series = outlook.series
+    figures = _figures(
+        series,
+        mission,
+        reliability(outlook, mission),
+        remaining_faults(outlook),
+        intensity(outlook),
+    )
+    return Reliability(**dict(figures), mission=mission, mission_text=Phrases(series).span(mission))
+
+
+def after_fault_free(later: Outlook, period: float, mission: float) -> Reading:
+    """`later` is the outlook once `period` has passed without a failure."""
+    phrases, estimate = Phrases(later.series), reliability(later, mission)
+    quiet = f"if {phrases.the_next(period)} brought no {phrases.noun}"
+    return reading(estimate, f"{_reliability_text(phrases, estimate, mission)}, {quiet}")
+
+
+def model_figures(fit: Fit, mission: float, thorough: bool) -> Figures:
+    """A model's textbook figures; `thorough` adds their profile-likelihood ranges."""
+    series = fit.series
+    if thorough:
+        ranges = (
+            reliability_interval(fit, mission),
+            remaining_interval(fit),
+            intensity_interval(fit),
+        )
+        return _figures(series, mission, *ranges)
+    values = fit.reliability(mission), fit.remaining(series.end), fit.intensity(series.end)
+    return _figures(series, mission, *(Estimate(value=float(value)) for value in values))
+
+
+def reliability(outlook: Outlook, mission: float) -> Estimate:
+    start, end = np.array([[outlook.now], [outlook.now + mission]])
+    fewest, most = quantiles(outlook.draws.between(start, end), TAILS)[:, 0]
+    return ranged(*np.exp([-outlook.centre.between(start, end)[0], -most, -fewest]))
+
+
+def intensity(outlook: Outlook) -> Estimate:
+    now = np.array([outlook.now])
+    low, high = quantiles(outlook.draws.intensity(now), TAILS)[:, 0]
+    return ranged(outlook.centre.intensity(now)[0], low, high)
+
+
+def remaining_faults(outlook: Outlook) -> Estimate:
+    """The range is for the true number, so it allows for chance as a forecast does."""
+    now, seen = np.array([outlook.now]), outlook.series.failures
+    value = outlook.centre.remaining(now)[0]
+    most = seen * (_CREDIBLE_REMAINING if outlook.model is None else LARGEST_TOTAL - 1)
+    supported = outlook.model is not None or (outlook.shows_growth and not outlook.is_early)
+    if not (supported and value <= most):
+        return Estimate()
+    low, high = outlook.count_range(outlook.draws.remaining(now))[:, 0]
+    return ranged(value, low, high if high <= most else None)
+
+
+def _figures(
+    series: Series, mission: float, survival: Estimate, remaining: Estimate, rate: Estimate
+) -> Figures:
+    phrases = Phrases(series)
+    return Figures(
+        reliability=reading(survival, _reliability_text(phrases, survival, mission)),
+        remaining_faults=remaining_reading(remaining),
+        intensity=Reading() if rate.value is None else reading(rate, phrases.rate(rate)),
+        time_between_failures=_time_between_failures(phrases, rate),
+        reliability_factor=_share_found(remaining, series.failures),
+    )
+
+
+def _reliability_text(phrases: Phrases, estimate: Estimate, mission: float) -> str:
+    if estimate.value is None:
+        return "unknown"
+    return f"{percent(estimate.value)} chance of no failure in {phrases.span(mission)}" + bounds(
+        estimate, percent
+    )
+
+
+def remaining_reading(remaining: Estimate) -> Reading:
+    if remaining.value is None:
+        return Reading()
+    return reading(remaining, counted(remaining.value, "fault") + bounds(remaining, count))
+
+
+def _time_between_failures(phrases: Phrases, rate: Estimate) -> Reading:
+    longest = _LONGEST_GAP * phrases.series.end
+    value, low, high = (
+        1 / each if each and each * longest > 1 else None
+        for each in (rate.value, rate.high, rate.low)
+    )
+    gap = Estimate(value=value, low=low, high=high)
+    if value is None:
+        return Reading() if low is None else reading(gap, f"at least {phrases.span(low)}")
+    return reading(gap, phrases.span(value) + bounds(gap, phrases.span))
+
+
+def _share_found(remaining: Estimate, seen: int) -> Reading:
+    if remaining.value is None:
+        return Reading()
+    value, low, high = (
+        None if left is None else seen / (seen + left)
+        for left in (remaining.value, remaining.high, remaining.low)
+    )
+    share = Estimate(value=value, low=low, high=high)
+
+    def show(found: float) -> str:
+        return "100%" if found == 1 else percent(found)
+
+    return reading(share, f"{show(value or 0.0)} of all faults{bounds(share, show)}")
