@@ -1,12 +1,14 @@
 """Defects that a test rig posts to the API."""
 
 import json
+import math
 import re
 from datetime import UTC, datetime, tzinfo
 from difflib import get_close_matches
 from typing import Any, Literal
 
 from monitor.common.errors import InputError
+from monitor.defects.counting import filter_key
 from monitor.defects.defect import Defect
 from monitor.sources.source import Poll, PollRequest, Source
 from monitor.sources.trackers import items
@@ -68,7 +70,8 @@ def _to_defect(entry: object, zone: tzinfo) -> Defect:
         raise InputError("must be an object with `id` and `created`")
     _check_keys(entry)
     created, date_only = _time("created", entry["created"], zone)
-    closed = _time("closed", entry["closed"], zone)[0] if entry.get("closed") else None
+    is_closed = entry.get("closed") not in (None, "")
+    closed = _time("closed", entry["closed"], zone)[0] if is_closed else None
     is_open = entry.get("is_open")
     if not isinstance(is_open, bool | None):
         raise InputError("`is_open` must be true or false")
@@ -85,7 +88,7 @@ def _to_defect(entry: object, zone: tzinfo) -> Defect:
         date_only=date_only,
         closed=closed,
         is_open=False if closed and is_open is None else is_open,
-        fields={_text("fields", name).lower(): _texts("fields", fields[name]) for name in fields},
+        fields={filter_key(_text("fields", key)): _texts("fields", fields[key]) for key in fields},
         **words,
     )
 
@@ -102,7 +105,8 @@ def _check_keys(entry: dict[str, Any]) -> None:
 
 
 def _text(key: str, value: object, longest: int = MAX_TEXT_LENGTH) -> str:
-    if isinstance(value, bool | list | dict):
+    is_no_number = isinstance(value, float) and not math.isfinite(value)
+    if is_no_number or isinstance(value, bool | list | dict):
         raise InputError(f"`{key}` must hold text or a number")
     text = items.text(value)
     if len(text) > longest:
@@ -118,9 +122,9 @@ def _texts(key: str, value: object) -> tuple[str, ...]:
 def _time(key: str, value: object, zone: tzinfo) -> tuple[datetime, bool]:
     """The time, and whether only its date was given."""
     written = _text(key, value)
-    shape = _ISO_TIME.fullmatch(written)
+    shape = _ISO_TIME.fullmatch(written.upper())
     try:
-        parsed = datetime.fromisoformat(written)
+        parsed = datetime.fromisoformat(written.upper())
     except ValueError:
         shape = None
     if not shape:

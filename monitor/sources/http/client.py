@@ -1,18 +1,16 @@
 """Calls to one tracker during one poll."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
 from datetime import datetime
-from importlib.metadata import version
-from pathlib import Path
 from threading import Event
-from typing import Any
 from urllib.parse import quote_plus, urlencode, urljoin, urlsplit
 
 import requests
 import urllib3
 
+from monitor.common.version import VERSION
 from monitor.common.wording import quantity
+from monitor.sources.http.access import Access
 from monitor.sources.http.failures import describe
 from monitor.sources.http.reply import Reply
 from monitor.sources.http.session import KEY_PARAMETER, BoundedSession
@@ -30,34 +28,9 @@ UNSTATED_RATE_LIMIT_WAIT = 60.0
 
 _HICCUPS = frozenset({408, 500, 502, 503, 504})
 _REDIRECTS = frozenset({301, 302, 303, 307, 308})
-_USER_AGENT = f"spc-monitor/{version('spc-monitor')}"
+_USER_AGENT = f"spc-monitor/{VERSION}"
 
 Query = Mapping[str, str | int | list[str]]
-
-
-@dataclass(frozen=True)
-class Advice:
-    """What to tell the user to do, in the terms of one tracker."""
-
-    credentials: str
-    not_found: str
-    too_big: str
-
-
-@dataclass(frozen=True, repr=False)
-class Access:
-    """How to reach a tracker."""
-
-    base: str
-    advice: Advice
-    timeout: float
-    headers: Mapping[str, str] = field(default_factory=dict)
-    query_key: str | None = None
-    """For a tracker that takes its key only in the URL."""
-    secrets: tuple[str, ...] = ()
-    """Struck from whatever the tracker says, in case it quotes them."""
-    proxy: str | None = None
-    ca_file: Path | None = None
 
 
 class _UnreachableError(SourceError):
@@ -100,14 +73,14 @@ class Client:
         """For searches only, as it may be sent twice."""
         return self._call(self._address(path, query), body)
 
-    def linked_pages(self, path: str, query: Query) -> Iterator[Any]:
+    def linked_pages(self, path: str, query: Query) -> Iterator[Reply]:
         """Follows `Link: rel="next"` to the end."""
         url = self._address(path, query)
         seen = set()
         while url not in seen:
             seen.add(url)
             reply = self._call(url)
-            yield reply.data
+            yield reply
             if not reply.next_link:
                 return
             url = urljoin(url, reply.next_link)
@@ -121,10 +94,6 @@ class Client:
 
     def going_in_circles(self) -> SourceError:
         return self.error("keeps sending the same page, so the listing cannot be finished")
-
-    def refused_credentials(self, evidence: str) -> SourceError:
-        what = "did not accept the credentials" if self._access.secrets else "wants credentials"
-        return self.error(f"{what} ({evidence}); {self._access.advice.credentials}")
 
     def quoted(self, said: str) -> str:
         """The server's words, made fit for a message."""
@@ -140,9 +109,10 @@ class Client:
 
     def _call(self, url: str, body: object = None) -> Reply:
         if self.pause:
-            self._wait(self.pause, self._rate_limited(self.pause))
+            self._wait(self.pause, LONGEST_WAIT, self._rate_limited(self.pause))
         # The first failure of a poll gets one more try; one in mid-walk would waste more.
         delays = list(RETRY_DELAYS if self.pages_read else RETRY_DELAYS[:1])
+        longest = LONGEST_WAIT if self.pages_read else LONGEST_FIRST_WAIT
         while True:
             try:
                 reply = self._follow_redirects(url, body)
@@ -154,11 +124,10 @@ class Client:
                 failure = self._busy(reply)
             if not delays:
                 raise failure
-            self._wait(max(delays.pop(0), failure.retry_after or 0.0), failure)
+            self._wait(max(delays.pop(0), failure.retry_after or 0.0), longest, failure)
 
-    def _wait(self, seconds: float, otherwise: SourceError) -> None:
+    def _wait(self, seconds: float, longest: float, otherwise: SourceError) -> None:
         self._waited += seconds
-        longest = LONGEST_WAIT if self.pages_read else LONGEST_FIRST_WAIT
         if seconds > longest or self._waited > LONGEST_TOTAL_WAIT or self._stopping.wait(seconds):
             raise otherwise
 
@@ -186,9 +155,10 @@ class Client:
 
     def _accept(self, reply: Reply) -> Reply:
         advice = self._access.advice
-        # 203 is how Azure DevOps serves its sign-in page.
-        if reply.status in (203, 401, 403):
-            raise self.refused_credentials(self._evidence(reply))
+        if reply.status in (401, 403) or self._access.is_failed_login(reply):
+            what = "did not accept the credentials" if self._access.secrets else "wants credentials"
+            evidence = self._evidence(reply) if reply.status >= 400 else "it saw only a visitor"
+            raise self.error(f"{what} ({evidence}); {advice.credentials}")
         if reply.status == 407:
             raise self.error("is behind a proxy that wants a password; put it in `proxy`")
         if reply.status in (404, 410):
@@ -246,9 +216,12 @@ class Client:
         raise (_UnreachableError if may_pass else SourceError)(f"cannot read {self.host}: {what}")
 
     def _read(self, response: requests.Response) -> bytes:
+        too_large = self.error(f"sent a reply above the limit of {MAX_REPLY_BYTES // 2**20} MiB")
+        if (response.raw.length_remaining or 0) > MAX_REPLY_BYTES:
+            raise too_large
         content = bytearray()
         for chunk in response.iter_content(2**16):
             content += chunk
             if len(content) > MAX_REPLY_BYTES:
-                raise self.error(f"sent a reply above the limit of {MAX_REPLY_BYTES // 2**20} MiB")
+                raise too_large
         return bytes(content)

@@ -1,16 +1,21 @@
 """Work items of Azure DevOps Services, and of Azure DevOps Server 2022.1 or later."""
 
+import re
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import Literal
 from urllib.parse import quote
 
+from pydantic import field_validator
+
 from monitor.defects.defect import Defect
-from monitor.sources.http.client import Advice, Client
+from monitor.sources.http.access import Advice
+from monitor.sources.http.client import Client
+from monitor.sources.http.reply import Reply
 from monitor.sources.trackers import items
 from monitor.sources.trackers.cursor import Listed
 from monitor.sources.trackers.items import Item
-from monitor.sources.trackers.settings import Name
+from monitor.sources.trackers.settings import Name, check_brackets
 from monitor.sources.trackers.tracker import Tracker, basic_authorization, by_rising_id
 
 _VERSION = {"api-version": "7.1"}
@@ -20,6 +25,7 @@ _COMMON = "Microsoft.VSTS.Common."
 _FOUND_IN = "Microsoft.VSTS.Build.FoundIn"
 _FINISHED_STATES = frozenset({"resolved", "closed", "done", "removed", "completed"})
 _ROUTINE_REASONS = ("fixed", "verified", "work finished", "completed", "moved ")
+_QUOTED = re.compile(r"""'[^']*'|"[^"]*"|\[[^\]]*\]""")
 
 
 def to_defect(item: Item, columns: Sequence[str] = (), site: str = "") -> Defect:
@@ -72,12 +78,25 @@ class AzureDevOpsSource(Tracker):
         too_big="fetch less with `wiql`, such as `[System.WorkItemType] = 'Bug'`",
     )
 
+    @field_validator("wiql")
+    @classmethod
+    def _is_one_condition(cls, wiql: str | None) -> str | None:
+        unquoted = _QUOTED.sub(" ", wiql or "")
+        if re.search(r"\b(select|order\s+by|asof)\b", unquoted, re.IGNORECASE):
+            raise ValueError("must be only the condition: what follows WHERE, with no ORDER BY")
+        check_brackets(unquoted)
+        return wiql
+
     @property
     def api(self) -> str:
         return f"{self.url}/{quote(self.project, safe='')}"
 
     def authorization(self, token: str) -> dict[str, str]:
         return basic_authorization("", token)
+
+    def is_failed_login(self, reply: Reply) -> bool:
+        # The status of the sign-in page.
+        return reply.status == 203
 
     def pages(
         self, client: Client, since: datetime | None, columns: Sequence[str]

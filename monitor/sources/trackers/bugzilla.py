@@ -6,7 +6,9 @@ from datetime import datetime
 from typing import Any, Literal
 
 from monitor.defects.defect import Defect
-from monitor.sources.http.client import Access, Advice, Client, Query
+from monitor.sources.http.access import Access, Advice
+from monitor.sources.http.client import Client, Query
+from monitor.sources.http.reply import Reply
 from monitor.sources.trackers import items
 from monitor.sources.trackers.cursor import Listed
 from monitor.sources.trackers.items import Item
@@ -18,6 +20,7 @@ _FIELDS = (
     *("id", "summary", "type", "status", "resolution", "is_open", "severity", "priority"),
     *("keywords", "version", "component", "creation_time", "last_change_time", "cf_last_resolved"),
 )
+_INVALID_KEY = 306
 
 
 def to_defect(item: Item, columns: Sequence[str] = (), site: str = "") -> Defect:
@@ -72,6 +75,9 @@ class BugzillaSource(Tracker):
     def access(self) -> Access:
         key = self.token.get_secret_value() if self.token else None
         return replace(super().access(), query_key=key)
+
+    def is_failed_login(self, reply: Reply) -> bool:
+        return isinstance(reply.data, dict) and reply.data.get("code") == _INVALID_KEY
 
     def check_project(self, client: Client) -> None:
         query = {"names": self.product, "include_fields": "name"}

@@ -9,7 +9,8 @@ from urllib.parse import urlsplit
 from pydantic import field_validator
 
 from monitor.defects.defect import Defect
-from monitor.sources.http.client import Advice, Client
+from monitor.sources.http.access import Advice
+from monitor.sources.http.client import Client
 from monitor.sources.trackers import items
 from monitor.sources.trackers.cursor import Listed
 from monitor.sources.trackers.items import Item
@@ -78,7 +79,7 @@ class GitHubSource(Tracker):
             query["since"] = items.timestamp(since)
         if self.labels:
             query["labels"] = ",".join(self.labels)
-        return client.linked_pages(f"/repos/{self.repo}/issues", query)
+        return (page.data for page in client.linked_pages(f"/repos/{self.repo}/issues", query))
 
     def read(self, item: Item, columns: Sequence[str]) -> Listed:
         return Listed(to_defect(item, columns), items.moment(item["updated_at"]))

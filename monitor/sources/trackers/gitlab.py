@@ -1,5 +1,6 @@
 """GitLab issues, of a project or of a whole group."""
 
+import math
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import Literal, Self
@@ -8,21 +9,26 @@ from urllib.parse import quote, unquote
 from pydantic import model_validator
 
 from monitor.defects.defect import Defect
-from monitor.sources.http.client import Advice, Client
+from monitor.sources.http.access import Advice
+from monitor.sources.http.client import Client, Query
 from monitor.sources.trackers import items
 from monitor.sources.trackers.cursor import Listed
 from monitor.sources.trackers.items import Item
 from monitor.sources.trackers.settings import BaseUrl, Name, Names
 from monitor.sources.trackers.tracker import Tracker
 
+_PER_PAGE = 100
+
 
 def to_defect(item: Item, columns: Sequence[str] = ()) -> Defect:
     is_open = items.text(item["state"]) != "closed"
     kind = items.text(item.get("issue_type"))
     severity = items.text(item.get("severity"))
+    references = item.get("references") or {}
     return Defect(
         id=items.identifier(item["id"]),
-        key=f"#{items.identifier(item['iid'])}",
+        # In a group's listing, the reference also names the project.
+        key=items.text(references.get("relative")) or f"#{items.identifier(item['iid'])}",
         created=items.moment(item["created_at"]),
         title=items.text(item.get("title")),
         url=items.text(item.get("web_url")),
@@ -78,14 +84,33 @@ class GitLabSource(Tracker):
     def pages(
         self, client: Client, since: datetime | None, columns: Sequence[str]
     ) -> Iterator[list[Item]]:
-        query = {"state": "all", "order_by": "created_at", "sort": "asc", "per_page": "100"}
+        query = {"state": "all", "order_by": "created_at", "sort": "asc"}
+        query["per_page"] = str(_PER_PAGE)
         if since:
             query["updated_after"] = items.timestamp(since)
         if self.labels:
             query["labels"] = ",".join(self.labels)
+        if self.project:
+            # Before version 18.3 this is ignored, and pages are counted off as for a group.
+            query["pagination"] = "keyset"
         scope = "projects" if self.project else "groups"
         name = quote(unquote(self.project or self.group or "").strip("/"), safe="")
-        return client.linked_pages(f"/{scope}/{name}/issues", query)
+        return _without_gaps(client, f"/{scope}/{name}/issues", query)
 
     def read(self, item: Item, columns: Sequence[str]) -> Listed:
         return Listed(to_defect(item, columns), items.moment(item["updated_at"]))
+
+
+def _without_gaps(client: Client, path: str, query: Query) -> Iterator[list[Item]]:
+    """Steps back when the total falls, as unseen issues have then moved to pages already read."""
+    first, total = 1, 0
+    while True:
+        pages = client.linked_pages(path, {**query, "page": first} if first > 1 else query)
+        for number, page in enumerate(pages, first):
+            yield page.data
+            before, total = total, int(page.headers.get("X-Total") or total)
+            if total < before:
+                first = max(1, number - math.ceil((before - total) / _PER_PAGE))
+                break
+        else:
+            return

@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
+from monitor.defects.counting import filter_key
+
 Item = Mapping[str, Any]
 
 UNREADABLE = (LookupError, TypeError, ValueError, AttributeError, OverflowError)
@@ -54,5 +56,6 @@ def chosen_fields(values: Item, columns: Sequence[str]) -> dict[str, tuple[str, 
     """The fields that a project's filters name, for `Defect.fields`."""
     if not columns:
         return {}
-    wanted = {column.lower() for column in columns}
-    return {name.lower(): texts(value) for name, value in values.items() if name.lower() in wanted}
+    wanted = set(map(filter_key, columns))
+    named = {filter_key(name): value for name, value in values.items()}
+    return {name: texts(value) for name, value in named.items() if name in wanted}

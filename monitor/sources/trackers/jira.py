@@ -2,17 +2,20 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime
-from typing import Any, Literal, Self
+from typing import Literal, Self
 from urllib.parse import quote, urlsplit
 
-from pydantic import model_validator
+from pydantic import field_validator, model_validator
 
+from monitor.defects.counting import filter_key
 from monitor.defects.defect import Defect
-from monitor.sources.http.client import Advice, Client, Query
+from monitor.sources.http.access import Advice
+from monitor.sources.http.client import Client, Query
+from monitor.sources.http.reply import Reply
 from monitor.sources.trackers import items, jql
 from monitor.sources.trackers.cursor import Listed
 from monitor.sources.trackers.items import Item
-from monitor.sources.trackers.settings import Name
+from monitor.sources.trackers.settings import Name, check_brackets
 from monitor.sources.trackers.tracker import Tracker, basic_authorization
 
 _CLOUD_HOSTS = (".atlassian.net", ".jira.com", ".atlassian-us-gov-mod.net")
@@ -79,6 +82,12 @@ class JiraSource(Tracker):
         too_big="fetch less with `jql`, such as `issuetype = Bug`",
     )
 
+    @field_validator("jql")
+    @classmethod
+    def _is_one_condition(cls, query: str | None) -> str | None:
+        check_brackets(jql.without_quoted(jql.without_order(query or "")))
+        return query
+
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
         if not self.project and not jql.without_order(self.jql or ""):
@@ -106,12 +115,16 @@ class JiraSource(Tracker):
             return basic_authorization(self.user, token)
         return {"Authorization": f"Bearer {token}"}
 
+    def is_failed_login(self, reply: Reply) -> bool:
+        login = reply.headers.get("X-Seraph-LoginReason", "")
+        return "FAILED" in login or "DENIED" in login
+
     def check_credentials(self, client: Client) -> None:
-        _get(client, "/myself")
+        client.get("/myself")
 
     def check_project(self, client: Client) -> None:
         if self.project:
-            _get(client, f"/project/{quote(self.project, safe='')}")
+            client.get(f"/project/{quote(self.project, safe='')}")
 
     def pages(
         self, client: Client, since: datetime | None, columns: Sequence[str]
@@ -126,7 +139,8 @@ class JiraSource(Tracker):
         fields = ",".join(dict.fromkeys([*_FIELDS, *extra.values()]))
         for page in (_by_token if self.is_cloud else _by_creation_time)(client, clauses, fields):
             for item in page:
-                item["fields"] |= {name: item["fields"].get(key) for name, key in extra.items()}
+                values = item["fields"]
+                values.update({name: values.get(key) for name, key in extra.items()})
             yield page
 
     def read(self, item: Item, columns: Sequence[str]) -> Listed:
@@ -136,29 +150,21 @@ class JiraSource(Tracker):
         """The ids of the fields that the settings call by name."""
         if not columns and not self.severity_field:
             return {}
-        known = _get(client, "/field")
-        ids = {field[key].lower(): field["id"] for key in ("name", "id") for field in known}
-        extra = {column: ids[column.lower()] for column in columns if column.lower() in ids}
+        known = client.get("/field").data
+        ids = {filter_key(field[key]): field["id"] for key in ("name", "id") for field in known}
+        extra = {column: ids[column] for column in map(filter_key, columns) if column in ids}
         if self.severity_field:
-            if self.severity_field.lower() not in ids:
+            if filter_key(self.severity_field) not in ids:
                 raise client.error(f"has no field {self.severity_field!r}; check `severity_field`")
-            extra["severity"] = ids[self.severity_field.lower()]
+            extra["severity"] = ids[filter_key(self.severity_field)]
         return extra
-
-
-def _get(client: Client, path: str, query: Query | None = None) -> Any:
-    reply = client.get(path, query)
-    login = reply.headers.get("X-Seraph-LoginReason", "")
-    if "FAILED" in login or "DENIED" in login:
-        raise client.refused_credentials("it answered as it would to a visitor")
-    return reply.data
 
 
 def _by_token(client: Client, clauses: Sequence[str], fields: str) -> Iterator[list[Item]]:
     query = {"jql": jql.oldest_first(*clauses), "fields": fields, "maxResults": "100"}
     seen = set()
     while True:
-        data = _get(client, "/search/jql", query)
+        data = client.get("/search/jql", query).data
         yield data["issues"]
         token = data.get("nextPageToken")
         if not token or data.get("isLast"):
@@ -177,13 +183,17 @@ def _by_creation_time(client: Client, clauses: Sequence[str], fields: str) -> It
     """
     boundary: datetime | None = None
     offset = 0
+    ids: list[str] = []
     while True:
         search = jql.oldest_first(
             *clauses, jql.at_or_after("created", boundary) if boundary else ""
         )
         query: Query = {"jql": search, "fields": fields, "startAt": offset, "maxResults": 500}
-        data = _get(client, "/search", query)
+        data = client.get("/search", query).data
         page = data["issues"]
+        earlier_ids, ids = ids, [item["id"] for item in page]
+        if offset and ids == earlier_ids:
+            raise client.going_in_circles()
         yield page
         if offset + len(page) >= data["total"]:
             return

@@ -3,13 +3,16 @@
 import re
 from datetime import datetime
 
-_QUOTED_OR_ORDER_BY = re.compile(
-    r""""(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|(?P<order>\border\s+by\b)""", re.IGNORECASE
-)
+_QUOTED = r""""(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|\\."""
+_QUOTED_OR_ORDER_BY = re.compile(rf"{_QUOTED}|(?P<order>\border\s+by\b)", re.IGNORECASE)
 
 
 def literal(text: str) -> str:
     return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
+
+
+def without_quoted(jql: str) -> str:
+    return re.sub(_QUOTED, " ", jql)
 
 
 def without_order(jql: str) -> str:

@@ -1,6 +1,7 @@
 """Types of setting that trackers share."""
 
 import re
+from itertools import accumulate
 from typing import Annotated
 from urllib.parse import urlsplit
 
@@ -43,6 +44,13 @@ def _token(secret: SecretStr) -> SecretStr:
     if not (token.isascii() and token.isprintable()):
         raise ValueError("holds a line break or a character that no token has; copy it again")
     return SecretStr(token)
+
+
+def check_brackets(unquoted: str) -> None:
+    """A user's condition is put in brackets, and must not be able to close them."""
+    depths = [0, *accumulate(1 if sign == "(" else -1 for sign in unquoted if sign in "()")]
+    if min(depths) < 0 or depths[-1] or "'" in unquoted or '"' in unquoted:
+        raise ValueError("has a bracket or a quotation mark without its partner")
 
 
 def _number_as_text(value: object) -> object:

@@ -12,7 +12,9 @@ from pydantic import Field
 from monitor.common.durations import WallTime
 from monitor.common.records import LocalPath
 from monitor.defects.defect import Defect
-from monitor.sources.http.client import Access, Advice, Client
+from monitor.sources.http.access import Access, Advice
+from monitor.sources.http.client import Client
+from monitor.sources.http.reply import Reply
 from monitor.sources.source import Poll, PollRequest, Source
 from monitor.sources.trackers.cursor import Cursor, Listed, digest
 from monitor.sources.trackers.items import UNREADABLE, Item
@@ -72,6 +74,10 @@ class Tracker(Source):
     def read(self, item: Item, columns: Sequence[str]) -> Listed:
         """The item as a defect, with the time of its last change."""
 
+    def is_failed_login(self, reply: Reply) -> bool:
+        """For a tracker that refuses credentials with a status other than 401 or 403."""
+        return False
+
     def check_credentials(self, client: Client) -> None:
         """For a tracker that answers a bad token as if there were none."""
 
@@ -92,6 +98,7 @@ class Tracker(Source):
             base=self.api,
             advice=self.advice,
             timeout=self.timeout.total_seconds(),
+            is_failed_login=self.is_failed_login,
             headers=headers,
             secrets=(*(value.split()[-1] for value in headers.values()), token) if token else (),
             proxy=self.proxy.get_secret_value() if self.proxy else None,

@@ -1,0 +1,10 @@
+"""Loopback imitations of the trackers' APIs, each with its known traps."""
+
+from tests.support.trackers.azure_devops import AzureDevOps
+from tests.support.trackers.bugzilla import Bugzilla
+from tests.support.trackers.github import GitHub
+from tests.support.trackers.gitlab import GitLab, OldGitLab
+from tests.support.trackers.jira import JiraCloud, JiraDataCenter
+from tests.support.trackers.redmine import OldRedmine
+
+FAKES = (GitHub, GitLab, OldGitLab, JiraCloud, JiraDataCenter, Bugzilla, OldRedmine, AzureDevOps)
