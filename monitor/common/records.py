@@ -4,7 +4,8 @@ import math
 from pathlib import Path
 from typing import Annotated
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationInfo
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, ValidationInfo
+from pydantic_core import ErrorDetails
 
 
 class Settings(BaseModel):
@@ -13,6 +14,18 @@ class Settings(BaseModel):
     model_config = ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, hide_input_in_errors=True
     )
+
+
+def plain_cause(error: ErrorDetails) -> str:
+    causes = {"missing": "this is needed too", "extra_forbidden": "not a known key"}
+    message = error["msg"].removeprefix("Value error, ").replace("Input should", "should", 1)
+    return causes.get(error["type"], message)
+
+
+def cause_of(invalid: ValidationError) -> tuple[str, str]:
+    """The dotted key of the first bad setting, and what is wrong with it."""
+    error = invalid.errors()[0]
+    return ".".join(part for part in error["loc"] if isinstance(part, str)), plain_cause(error)
 
 
 class Record(BaseModel):

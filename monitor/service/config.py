@@ -3,14 +3,14 @@
 import difflib
 from collections.abc import Collection, Iterable
 from pathlib import Path
-from typing import TypeVar, get_args, get_origin
+from typing import Any, TypeVar, get_args, get_origin
 
 import yaml
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, Field, ValidationError
 from pydantic_core import ErrorDetails
 
 from monitor.common.errors import InputError
-from monitor.common.records import Settings
+from monitor.common.records import Settings, plain_cause
 from monitor.service.settings import Config, Name, Project, StorageSettings
 from monitor.service.yaml_document import Location, YamlDocument
 
@@ -24,7 +24,7 @@ class _Named(Settings):
 class Outline(Settings):
     """What a command needs to reach the stored data, without the other secrets being set."""
 
-    storage: StorageSettings
+    storage: StorageSettings = Field(default={}, validate_default=True)
     projects: tuple[_Named, ...]
 
     @property
@@ -47,16 +47,44 @@ def load_config(path: Path) -> Config:
 
 def load_outline(path: Path) -> Outline:
     document = YamlDocument(path)
-    sections = {key: node for key, (_, node) in document.entries(document.root).items()}
-    storage, projects = sections.get("storage"), sections.get("projects")
-    if not isinstance(projects, yaml.SequenceNode):
-        raise document.error(document.locate(["projects"])[0], "`projects` must be a list")
-    entries = [document.entries(project) for project in projects.value]
-    outline = {
-        "storage": (storage and document.value(storage)) or {},
-        "projects": [{"name": document.value(e["name"][1])} if "name" in e else {} for e in entries],
-    }
+    outline = _some_keys(document, document.root, ["storage"])
+    outline["projects"] = [_some_keys(document, node, ["name"]) for node in _projects(document)]
     return _validate(Outline, outline, document)
+
+
+def load_file_settings(path: Path, name: str | None, model: type[BaseModel]) -> dict[str, Any]:
+    """One project's values for the keys of `model`, and how its source reads a file."""
+    document = YamlDocument(path)
+    nodes = _projects(document)
+    names = [str(_some_keys(document, node, ["name"]).get("name")) for node in nodes]
+    if name is None and len(names) != 1:
+        raise InputError(f"{path} has {len(names)} projects; choose one with --project")
+    index = 0 if name is None else names.index(known_name(name, names, "project"))
+    written = _some_keys(document, nodes[index], model.model_fields)
+    values = _validate(model, written, document, ("projects", index)).model_dump(exclude_unset=True)
+    source = document.entries(nodes[index]).get("source")
+    if source and _some_keys(document, source[1], ["type"]) == {"type": "file"}:
+        values["source"] = _without_empty_keys(document.value(source[1]))
+    return values
+
+
+def known_name(name: str, names: Collection[str], noun: str) -> str:
+    if name not in names:
+        raise InputError(f"no {noun} is called {name}; {suggestion(name, names, f'{noun}s')}")
+    return name
+
+
+def _projects(document: YamlDocument) -> list[yaml.Node]:
+    line, projects = document.entries(document.root).get("projects", (1, None))
+    if not isinstance(projects, yaml.SequenceNode):
+        raise document.error(line, "`projects` must be a list")
+    return list(projects.value)
+
+
+def _some_keys(document: YamlDocument, node: yaml.Node, keys: Collection[str]) -> dict[str, object]:
+    """The other keys stay unread, so the secrets in them need not be set."""
+    entries = document.entries(node).items()
+    return {key: document.value(child) for key, (_, child) in entries if key in keys}
 
 
 def suggestion(written: str, known: Iterable[str], noun: str = "keys") -> str:
@@ -66,7 +94,9 @@ def suggestion(written: str, known: Iterable[str], noun: str = "keys") -> str:
     return f"the known {noun} are {', '.join(choices)}" if choices else f"there are no {noun}"
 
 
-def _validate(model: type[Model], values: object, document: YamlDocument) -> Model:
+def _validate(
+    model: type[Model], values: object, document: YamlDocument, within: Location = ()
+) -> Model:
     try:
         return model.model_validate(
             _without_empty_keys(values), context={"folder": document.path.absolute().parent}
@@ -74,7 +104,7 @@ def _validate(model: type[Model], values: object, document: YamlDocument) -> Mod
     except ValidationError as invalid:
         # A misspelt key also makes the right one missing, and the misspelling is the cause.
         error = min(invalid.errors(), key=lambda error: error["type"] != "extra_forbidden")
-        raise _explain(model, error, document) from None
+        raise _explain(model, error, document, within) from None
 
 
 def _without_empty_keys(value: object) -> object:
@@ -84,9 +114,12 @@ def _without_empty_keys(value: object) -> object:
     return [_without_empty_keys(item) for item in value] if isinstance(value, list) else value
 
 
-def _explain(model: type[BaseModel], error: ErrorDetails, document: YamlDocument) -> InputError:
+def _explain(
+    model: type[BaseModel], error: ErrorDetails, document: YamlDocument, within: Location
+) -> InputError:
     location, kind, context = error["loc"], error["type"], error.get("ctx", {})
-    line, keys = document.locate((*location, "type") if kind == "union_tag_invalid" else location)
+    tag = ("type",) if kind == "union_tag_invalid" else ()
+    line, keys = document.locate((*within, *location, *tag))
     last = str(location[-1]) if location else ""
     if kind == "extra_forbidden":
         known = _keys_at(model, location[:-1])
@@ -97,13 +130,15 @@ def _explain(model: type[BaseModel], error: ErrorDetails, document: YamlDocument
         cause = "`type` is missing"
     elif kind == "union_tag_invalid":
         types = context["expected_tags"].replace("'", "").split(", ")
-        cause = f"unknown type `{context['tag'][:40]}`; {suggestion(context['tag'], types, 'types')}"
+        cause = (
+            f"unknown type `{context['tag'][:40]}`; {suggestion(context['tag'], types, 'types')}"
+        )
     elif kind in ("model_type", "dict_type", "model_attributes_type"):
         cause = "expected lines of the form `key: value` here"
     elif kind in ("tuple_type", "list_type"):
         cause = "expected a list, as in [a, b] or lines that begin with `- `"
     else:
-        cause = error["msg"].removeprefix("Value error, ").replace("Input should", "should", 1)
+        cause = plain_cause(error)
     return document.error(line, f"{'.'.join(keys)}: {cause}" if keys else cause)
 
 

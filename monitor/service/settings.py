@@ -30,7 +30,7 @@ from monitor.defects.counting import CountingRule
 from monitor.sources.registry import AnySource
 from monitor.sources.source import Source
 from monitor.stats.assessment import AssessmentSettings
-from monitor.store.database import parse_url
+from monitor.store.database import Database, parse_url
 
 MAX_NAME_LENGTH = 200
 
@@ -95,6 +95,9 @@ class StorageSettings(Settings):
     def _resolve(cls, url: SecretStr, info: ValidationInfo) -> SecretStr:
         parsed = parse_url(url.get_secret_value(), **(info.context or {}))
         return SecretStr(parsed.render_as_string(hide_password=False))
+
+    def open(self) -> Database:
+        return Database(parse_url(self.url.get_secret_value()))
 
 
 class ServerSettings(Settings):
@@ -190,12 +193,12 @@ class Project(AssessmentSettings):
 
 
 class Config(Settings):
-    storage: StorageSettings = Field(default={}, validate_default=True)  # type: ignore[assignment]
+    storage: StorageSettings = Field(default={}, validate_default=True)
     server: ServerSettings = ServerSettings()
     log: LogSettings = LogSettings()
     delivery: DeliverySettings = DeliverySettings()
     heartbeat: HeartbeatSettings | None = None
-    channels: dict[Name, AnyChannel] = {}
+    channels: dict[Name, AnyChannel] = Field(default_factory=dict)
     projects: tuple[Project, ...]
 
     def project(self, name: str) -> Project | None:

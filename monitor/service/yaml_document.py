@@ -22,7 +22,7 @@ Location = Sequence[str | int]
 
 
 class YamlDocument:
-    """Every scalar stays as typed: YAML would make 2.10 into 2.1, 9:00 into 540 and NO into false."""
+    """Scalars stay as typed: YAML would make 2.10 into 2.1, 9:00 into 540 and NO into false."""
 
     def __init__(self, path: Path) -> None:
         self.path = path

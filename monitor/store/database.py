@@ -10,11 +10,7 @@ from sqlalchemy import URL, Engine, create_engine, event, make_url, text
 from sqlalchemy.exc import ArgumentError, DBAPIError, SQLAlchemyError
 from sqlmodel import Session
 
-from monitor.common.errors import InputError
-
-
-class StorageError(Exception):
-    """The database failed. The message holds neither credentials nor stored values."""
+from monitor.common.errors import InputError, StorageError
 
 
 def parse_url(written: str, folder: Path = Path()) -> URL:

@@ -1,9 +1,7 @@
 """An assessment without its points and curves: what the history, overview and metrics keep."""
 
-from collections import Counter
-
 import numpy as np
-from pydantic import AwareDatetime
+from pydantic import AwareDatetime, Field
 
 from monitor.common.records import Figure, Record
 from monitor.defects.observation import Observation
@@ -42,11 +40,11 @@ class Headline(Record):
     forecast: Forecast
     reliability: Reliability
     release: Release
-    sparkline: list[int] = []
+    sparkline: list[int] = Field(default_factory=list)
     """Failures in equal steps of time, from the start until now."""
-    left_out: dict[str, int] = {}
+    left_out: dict[str, int] = Field(default_factory=dict)
     """How many items do not count, by reason."""
-    notes: list[str] = []
+    notes: list[str] = Field(default_factory=list)
     """About how the data were read and counted."""
     fit_seconds: Figure = None
 
@@ -71,7 +69,7 @@ def headline_of(
             update={"cost_curve": Curve(), "reliability_curve": Curve()}
         ),
         sparkline=_sparkline(observation.series),
-        left_out=dict(Counter(reason for _, reason in observation.left_out).most_common()),
+        left_out=observation.left_out_counts,
         notes=list(observation.notes),
         fit_seconds=fit_seconds,
     )

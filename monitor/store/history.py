@@ -13,7 +13,14 @@ from monitor.common.records import Figure, Record
 from monitor.defects.defect import Defect
 from monitor.store.defects import decode_defect
 from monitor.store.headline import Headline
-from monitor.store.tables import AlertRow, AssessmentRow, ChartPointRow, DefectRow, DeliveryRow
+from monitor.store.tables import (
+    AlertRow,
+    AssessmentRow,
+    ChartPointRow,
+    DefectRow,
+    DeliveryRow,
+    SeriesRow,
+)
 
 Item = TypeVar("Item")
 Row = TypeVar("Row")
@@ -40,6 +47,14 @@ class StoredDefect(Record):
     """Its place in the series, from 1; None if it does not count."""
     left_out: str | None
     first_seen_at: AwareDatetime
+    withdrawn_at: AwareDatetime | None
+
+
+class StoredSeriesRow(Record):
+    source: str
+    position: int
+    time: float
+    count: Figure
     withdrawn_at: AwareDatetime | None
 
 
@@ -124,6 +139,16 @@ def defects(
     return Page(items=items, total=total, offset=offset, limit=limit)
 
 
+def series_rows(
+    session: Session, project_id: int, offset: int, limit: int
+) -> Page[StoredSeriesRow]:
+    query = select(SeriesRow).where(SeriesRow.project_id == project_id)
+    query = query.order_by(SeriesRow.source, col(SeriesRow.position))
+    rows, total = _window(session, query, offset, limit)
+    items = [StoredSeriesRow.model_validate(row, from_attributes=True) for row in rows]
+    return Page(items=items, total=total, offset=offset, limit=limit)
+
+
 def points(session: Session, project_id: int, offset: int, limit: int) -> Page[LoggedPoint]:
     """In the order in which they were first judged."""
     query = select(ChartPointRow).where(ChartPointRow.project_id == project_id)
@@ -143,7 +168,9 @@ def alerts(session: Session, project_id: int, offset: int, limit: int) -> Page[S
         .where(col(DeliveryRow.alert_id).in_([row.id for row in rows]))
         .order_by(col(DeliveryRow.sequence))
     ):
-        deliveries[delivery.alert_id].append(Delivery.model_validate(delivery, from_attributes=True))
+        deliveries[delivery.alert_id].append(
+            Delivery.model_validate(delivery, from_attributes=True)
+        )
     items = [
         StoredAlert(
             id=row.id,

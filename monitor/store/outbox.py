@@ -1,8 +1,10 @@
 """The messages that are owed, and what became of each attempt."""
 
+from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
+from typing import NamedTuple
 
 from sqlalchemy import func, update
 from sqlalchemy import select as select_columns
@@ -12,8 +14,7 @@ from monitor.alerts.events import Notification
 from monitor.store.tables import AlertRow, DeliveryRow, DeliveryState, ProjectRow
 
 
-@dataclass(frozen=True, slots=True)
-class Owed:
+class Owed(NamedTuple):
     """A message that is pending, or held by a silence."""
 
     id: str
@@ -64,20 +65,27 @@ def owed(session: Session) -> list[Owed]:
         .where(col(DeliveryRow.state).in_(("pending", "held")))
         .order_by(col(DeliveryRow.sequence))
     )
-    return [Owed(*row) for row in session.connection().execute(query)]
+    return [Owed._make(row) for row in session.connection().execute(query)]
 
 
-def failure_counts(session: Session) -> dict[tuple[str, str], int]:
-    """Messages that failed for good, by project and channel."""
+def failure_counts(session: Session) -> Counter[str]:
+    """Messages that failed for good, by project."""
     query = (
-        select(ProjectRow.name, DeliveryRow.channel, func.count())
+        select(ProjectRow.name, func.count())
         .select_from(DeliveryRow)
         .join(AlertRow)
         .join(ProjectRow)
         .where(DeliveryRow.state == "failed")
-        .group_by(ProjectRow.name, DeliveryRow.channel)
+        .group_by(ProjectRow.name)
     )
-    return {(project, channel): count for project, channel, count in session.exec(query)}
+    return Counter(dict(session.exec(query).all()))
+
+
+def failed(session: Session) -> list[tuple[str, DeliveryRow]]:
+    """Each message that failed for good, with its project's name."""
+    query = select(ProjectRow.name, DeliveryRow).select_from(DeliveryRow).join(AlertRow)
+    query = query.join(ProjectRow).where(DeliveryRow.state == "failed")
+    return list(session.exec(query.order_by(col(DeliveryRow.sequence))))
 
 
 def pending_notification(session: Session, delivery_id: str) -> Notification | None:
@@ -131,8 +139,8 @@ def still_firing(session: Session, channel: str) -> list[tuple[int, Notification
 def retry_failed(session: Session, now: datetime, ids: Collection[str] = ()) -> int:
     """Queue the given failed messages again, or all of them. Returns how many."""
     query = select(DeliveryRow).where(DeliveryRow.state == "failed")
-    failed = session.exec(query.where(col(DeliveryRow.id).in_(ids)) if ids else query).all()
-    for row in failed:
+    rows = [row for row in session.exec(query).all() if not ids or row.id in ids]
+    for row in rows:
         # What followed goes again too, or the receiver would be left with a stale last word.
         session.exec(
             update(DeliveryRow)
@@ -144,4 +152,4 @@ def retry_failed(session: Session, now: datetime, ids: Collection[str] = ()) -> 
             )
             .values(state="pending", next_attempt_at=now, throttled=False, finished_at=None)
         )
-    return len(failed)
+    return len(rows)

@@ -10,8 +10,8 @@ from typing import Protocol
 
 from sqlalchemy import Connection, text
 
-from monitor.common.errors import InputError
-from monitor.store.database import Database, StorageError
+from monitor.common.errors import InputError, StorageError
+from monitor.store.database import Database
 
 log = logging.getLogger(__name__)
 
@@ -23,8 +23,8 @@ _PROJECT_LOCKS = 0x5350_4302
 class Ownership(Protocol):
     def owns(self, project_id: int) -> bool: ...
 
-    def rebalance(self, project_ids: Collection[int], *, greedy: bool = False) -> set[int]:
-        """Take a fair share of the projects (or all that are free), and return those gained."""
+    def rebalance(self, project_ids: Collection[int], *, greedy: bool = False) -> None:
+        """Take a fair share of the projects or, if `greedy`, all that are free."""
 
     def close(self) -> None: ...
 
@@ -59,8 +59,8 @@ class SoleOwner:
     def owns(self, project_id: int) -> bool:
         return True
 
-    def rebalance(self, project_ids: Collection[int], *, greedy: bool = False) -> set[int]:
-        return set()
+    def rebalance(self, project_ids: Collection[int], *, greedy: bool = False) -> None:
+        """There is nobody to share with."""
 
     def close(self) -> None:
         self._lock.close()
@@ -78,7 +78,7 @@ class SharedOwner:
     def owns(self, project_id: int) -> bool:
         return project_id in self._owned
 
-    def rebalance(self, project_ids: Collection[int], *, greedy: bool = False) -> set[int]:
+    def rebalance(self, project_ids: Collection[int], *, greedy: bool = False) -> None:
         before = self._owned
         try:
             with self._database.explained():
@@ -87,8 +87,9 @@ class SharedOwner:
             self.close()
             raise
         if self._owned != before:
-            log.info("This replica now works on %d of %d projects", len(self._owned), len(project_ids))
-        return set(self._owned - before)
+            log.info(
+                "This replica now works on %d of %d projects", len(self._owned), len(project_ids)
+            )
 
     def close(self) -> None:
         self._owned = frozenset()

@@ -2,18 +2,24 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import AwareDatetime, TypeAdapter
+from pydantic import AwareDatetime, Field, TypeAdapter
 from sqlalchemy import ColumnElement, true
 from sqlmodel import Session, col, select
 
 from monitor.common.records import Record
 from monitor.store.headline import Headline
+from monitor.store.outbox import failure_counts
 from monitor.store.tables import AlertRow, ProjectRow, SourceRow
 
 ProjectState = Literal["out-of-control", "source-down", "too-early", "in-control"]
-_WORST_FIRST: tuple[ProjectState, ...] = ("out-of-control", "source-down", "too-early", "in-control")
+_WORST_FIRST: tuple[ProjectState, ...] = (
+    "out-of-control",
+    "source-down",
+    "too-early",
+    "in-control",
+)
 _REGISTRATION_LOCK = 0x5350_4303
 
 NOTES = TypeAdapter(list[str])
@@ -28,17 +34,29 @@ class SourceStatus(Record):
     errors: int
     notes: list[str]
 
+    @classmethod
+    def of(cls, row: SourceRow) -> Self:
+        return cls(
+            name=row.label,
+            polled_at=row.polled_at,
+            succeeded_at=row.succeeded_at,
+            error=row.error,
+            errors=row.errors,
+            notes=NOTES.validate_json(row.notes),
+        )
+
 
 class ProjectStatus(Record):
     name: str
-    state: ProjectState
-    assessed_at: AwareDatetime | None
-    assessment: Headline | None
-    error: str | None
+    state: ProjectState = "too-early"
+    assessed_at: AwareDatetime | None = None
+    assessment: Headline | None = None
+    error: str | None = None
     """Why the last attempt to assess failed; `assessment` is then out of date."""
-    sources: list[SourceStatus]
-    firing: list[str]
+    sources: list[SourceStatus] = Field(default_factory=list)
+    firing: list[str] = Field(default_factory=list)
     """The kinds of alert that are firing."""
+    failed_deliveries: int = 0
 
     @property
     def current(self) -> bool:
@@ -70,6 +88,11 @@ def project_ids(session: Session) -> dict[str, int]:
     return dict(session.exec(select(ProjectRow.name, ProjectRow.id)).all())
 
 
+def locked_project(session: Session, project_id: int) -> ProjectRow:
+    """Every write about a project begins here, so that such writes take turns."""
+    return session.get_one(ProjectRow, project_id, with_for_update={"key_share": True})
+
+
 def sources_of(session: Session, project_id: int) -> dict[str, SourceRow]:
     query = select(SourceRow).where(SourceRow.project_id == project_id, col(SourceRow.in_use))
     return {row.label: row for row in session.exec(query)}
@@ -91,15 +114,18 @@ def statuses(session: Session, names: Collection[str]) -> list[ProjectStatus]:
         .where(chosen, AlertRow.status == "firing")
     ):
         firing[project_id].add(kind)
+    failed = failure_counts(session)
     found = [
-        _status(row, sources[row.id], firing[row.id])
+        _status(row, sources[row.id], firing[row.id], failed[row.name])
         for row in session.exec(select(ProjectRow).where(chosen))
         if row.name in wanted
     ]
     return sorted(found, key=_urgency)
 
 
-def _status(row: ProjectRow, sources: list[SourceRow], firing: set[str]) -> ProjectStatus:
+def _status(
+    row: ProjectRow, sources: list[SourceRow], firing: set[str], failed: int
+) -> ProjectStatus:
     headline = Headline.model_validate_json(row.headline) if row.headline else None
     state: ProjectState = headline.state if headline else "too-early"
     return ProjectStatus(
@@ -108,18 +134,9 @@ def _status(row: ProjectRow, sources: list[SourceRow], firing: set[str]) -> Proj
         assessed_at=row.assessed_at,
         assessment=headline,
         error=row.error,
-        sources=[
-            SourceStatus(
-                name=source.label,
-                polled_at=source.polled_at,
-                succeeded_at=source.succeeded_at,
-                error=source.error,
-                errors=source.errors,
-                notes=NOTES.validate_json(source.notes),
-            )
-            for source in sorted(sources, key=lambda source: source.label)
-        ],
+        sources=[SourceStatus.of(source) for source in sorted(sources, key=lambda s: s.label)],
         firing=sorted(firing),
+        failed_deliveries=failed,
     )
 
 

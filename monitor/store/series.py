@@ -1,12 +1,13 @@
 """Stored failure times and counts, for sources that have no defects behind them."""
 
-from datetime import datetime
+from datetime import date, datetime, tzinfo
 
 import numpy as np
 from sqlalchemy import func, insert, update
 from sqlmodel import Session, col, select
 
 from monitor.common.records import Record
+from monitor.defects.timelines import DatedTimeline, ScheduledTimeline
 from monitor.stats.series import Series
 from monitor.stats.timeline import Timeline
 from monitor.store.tables import SeriesRow, SourceRow
@@ -17,6 +18,15 @@ class _Shape(Record):
     end: float
     unit: str
     resolution: float = 0.0
+    first_day: date | None = None
+    """Where the periods have dates."""
+
+    def timeline(self, zone: tzinfo) -> Timeline:
+        if self.first_day is None:
+            return Timeline(self.unit)
+        return ScheduledTimeline(
+            zone=zone, origin=datetime.combine(self.first_day, datetime.min.time(), zone)
+        )
 
 
 def standing_rows(session: Session, source: SourceRow) -> int:
@@ -62,7 +72,7 @@ def save_series(session: Session, source: SourceRow, series: Series | None, now:
     return bool(added or changed) or earlier_shape != source.series_shape
 
 
-def load_series(session: Session, source: SourceRow) -> Series | None:
+def load_series(session: Session, source: SourceRow, zone: tzinfo) -> Series | None:
     if source.series_shape is None:
         return None
     shape = _Shape.model_validate_json(source.series_shape)
@@ -79,7 +89,7 @@ def load_series(session: Session, source: SourceRow) -> Series | None:
         times=np.array([time for time, _ in rows], dtype=float),
         counts=np.array([count for _, count in rows], dtype=float) if shape.counts else None,
         end=shape.end,
-        timeline=Timeline(shape.unit),
+        timeline=shape.timeline(zone),
         resolution=shape.resolution,
     )
 
@@ -94,9 +104,11 @@ def _rows(series: Series | None) -> list[tuple[float, float | None]]:
 def _shape(series: Series | None) -> str | None:
     if series is None:
         return None
+    timeline = series.timeline
     return _Shape(
         counts=series.counts is not None,
         end=series.end,
-        unit=series.timeline.unit,
+        unit=timeline.unit,
         resolution=series.resolution,
+        first_day=timeline.origin.date() if isinstance(timeline, DatedTimeline) else None,
     ).model_dump_json()

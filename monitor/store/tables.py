@@ -29,7 +29,7 @@ class ProjectRow(Table, table=True):
     id: int = Field(default=None, primary_key=True)
     name: str = Field(unique=True)
     revision: int = 0
-    """Rises with each decision, so that of two replicas deciding at once only one commits."""
+    """Rises with each assessment, so that of two replicas assessing at once only one commits."""
     data_version: int = 0
     """Rises whenever defects or series rows change."""
     assessed_inputs: str = ""
@@ -49,7 +49,9 @@ class SourceRow(Table, table=True):
     label: str = Field(primary_key=True)
     in_use: bool = True
     identity: str = ""
-    """A digest of the settings that the cursor belongs to."""
+    """A digest of the settings that say what is listed."""
+    reading: str = ""
+    """A digest of the settings that say how items are read. A cursor needs both unchanged."""
     cursor: str | None = None
     polled_at: datetime | None = None
     succeeded_at: datetime | None = None

@@ -1,0 +1,71 @@
+"""`spc-monitor check-config`"""
+
+from dataclasses import replace
+from typing import Annotated
+
+import typer
+
+from monitor.cli.configured import DEFAULT_CONFIG, ConfigFile
+from monitor.cli.output import moment, say
+from monitor.common.errors import InputError
+from monitor.common.wording import quantity
+from monitor.defects.observation import Observation
+from monitor.service.config import load_config
+from monitor.service.cycle import utc_now
+from monitor.service.logs import configure_logging, scrub
+from monitor.service.observations import Holdings
+from monitor.service.settings import Project
+from monitor.sources.source import PollRequest, Source, SourceError
+from monitor.stats.assessment import assess
+
+
+def check_config(
+    config: ConfigFile = DEFAULT_CONFIG,
+    connect: Annotated[
+        bool, typer.Option("--connect", help="Also try each source, and show what would count.")
+    ] = False,
+) -> None:
+    """Check a configuration. Stores and sends nothing."""
+    loaded = load_config(config)
+    configure_logging(loaded)
+    projects, channels = len(loaded.projects), len(loaded.channels)
+    say(f"{config} is good: {quantity(projects, 'project')}, {quantity(channels, 'channel')}.")
+    if not channels:
+        say("With no channel, alerts show only on the pages, in the metrics and in the log.")
+    if connect:
+        worked = [_try(p, source) for p in loaded.projects for source in p.all_sources]
+        raise typer.Exit(0 if all(worked) else 2)
+
+
+def _try(project: Project, source: Source) -> bool:
+    say(f"\n{project.name}, source {source.label}", "bold")
+    if source.type == "push":
+        say("  Nothing to try: it waits for defects to be posted.")
+        return True
+    try:
+        poll = source.poll(PollRequest(zone=project.time.tzinfo, columns=project.count.columns))
+        defects = [replace(defect, source=source.label) for defect in poll.defects]
+        observation = Holdings(defects, poll.series, poll.notes).observed(project, utc_now())
+        _describe(observation)
+        # Some settings, such as a mission in hours, can be checked only against the data.
+        assessment = assess(observation.series, project, open_defects=observation.open_defects)
+        say(f"  {assessment.summary}")
+    except (SourceError, InputError) as error:
+        say(f"  error: {scrub(str(error))}", "red", stderr=True)
+        return False
+    return True
+
+
+def _describe(observation: Observation) -> None:
+    series, defects = observation.series, observation.defects
+    if defects:
+        zone, last = series.timeline.zone, defects[-1]
+        first_at, last_at = (moment(d.created.astimezone(zone)) for d in (defects[0], last))
+        say(f"  Would count {quantity(len(defects), 'defect')}, from {first_at} to {last_at}.")
+        say(f"  The latest is {last.name} {last.title[:100]}")
+    else:
+        say(f"  Would count {quantity(series.failures, 'failure')}.")
+    if observation.left_out:
+        say(f"  Would leave out {len(observation.left_out):,}: {observation.left_out_summary}.")
+    for note in observation.notes:
+        say(f"  {note}")

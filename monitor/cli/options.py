@@ -1,0 +1,213 @@
+"""The options of the commands that read files. Each flag stands for a key of a project."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Annotated, Any, get_type_hints
+
+import typer
+from pydantic import ValidationError
+
+from monitor.common.errors import InputError
+from monitor.common.records import cause_of
+from monitor.defects.axis import TimeSettings
+from monitor.defects.counting import CountingRule
+from monitor.defects.observation import Observation
+from monitor.sources.file import FileSource, read_observation
+from monitor.stats.assessment import AssessmentSettings
+
+_DATA, _READING, _CRITERIA, _COSTS = "What to count", "Reading", "Release criteria", "Costs"
+
+# Flags that set one key each.
+_KEYS = {
+    "model": "model",
+    "chart": "chart",
+    "sensitivity": "control.sensitivity",
+    "horizon": "horizon",
+    "start": "time.start",
+    "phase": "time.phases",
+    "axis": "time.axis",
+    "zone": "time.zone",
+    "unit": "source.unit",
+    "sheet": "source.sheet",
+    "date_format": "source.date_format",
+    "encoding": "source.encoding",
+    "reliability": "release.reliability",
+    "mission": "release.mission",
+    "remaining_faults": "release.remaining_faults",
+    "intensity": "release.intensity",
+    "fault_free": "release.fault_free",
+    "no_open": "release.no_open",
+    "planned_date": "release.planned_date",
+    "cost_testing": "release.costs.testing",
+    "cost_fixing": "release.costs.fixing",
+    "fix_time": "release.costs.fix_time",
+    "cost_field_failure": "release.costs.field_failure",
+}
+
+
+class FileSettings(AssessmentSettings):
+    """The keys of a project that bear on one reading of a file."""
+
+    count: CountingRule = CountingRule()
+    time: TimeSettings = TimeSettings()
+
+
+class _FileProject(FileSettings):
+    source: FileSource
+
+
+def _option(metavar: str, help: str, panel: str | None = None) -> Any:
+    return typer.Option(metavar=metavar, help=help, rich_help_panel=panel, show_default=False)
+
+
+Text = str | None
+Texts = list[str] | None
+
+
+@dataclass(frozen=True)
+class FileOptions:
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="Series files or tracker exports.")
+    ]
+    model: Annotated[Text, _option("NAME", "A growth model, or auto (the default).")] = None
+    chart: Annotated[Text, _option("NAME", "calibrated (the default) or mean-value.")] = None
+    sensitivity: Annotated[Text, _option("LEVEL", "low, normal (the default) or high.")] = None
+    json: Annotated[bool, typer.Option("--json", help="One JSON object for each file.")] = False
+    config: Annotated[
+        Path | None,
+        typer.Option("--config", "-c", metavar="FILE", help="Start from a project's settings."),
+    ] = None
+    project: Annotated[Text, _option("NAME", "Which project of --config.")] = None
+    set: Annotated[
+        Texts, _option("KEY=VALUE", "Any key of a project, as in time.holidays=US. Repeatable.")
+    ] = None
+
+    filter: Annotated[Texts, _option("COLUMN=VALUE", "Keep these rows. Repeatable.", _DATA)] = None
+    all: Annotated[
+        bool,
+        typer.Option(
+            "--all",
+            help="Count duplicates, rejected reports and non-bugs too.",
+            rich_help_panel=_DATA,
+        ),
+    ] = False
+    until: Annotated[Text, _option("T", "Use and observe the data up to T.", _DATA)] = None
+    start: Annotated[Text, _option("T", "When testing began.", _DATA)] = None
+    phase: Annotated[Texts, _option("T", "Start the baseline afresh. Repeatable.", _DATA)] = None
+    axis: Annotated[Text, _option("NAME", "calendar, working or effort.", _DATA)] = None
+
+    unit: Annotated[Text, _option("UNIT", "Of a series' times: hour, day...", _READING)] = None
+    zone: Annotated[Text, _option("NAME", "A time zone, as in Europe/Oslo.", _READING)] = None
+    sheet: Annotated[Text, _option("NAME", "A workbook's sheet.", _READING)] = None
+    column: Annotated[
+        Texts, _option("ROLE=HEADING", "As in created=Found. Repeatable.", _READING)
+    ] = None
+    date_format: Annotated[
+        Text, _option("FORMAT", "day-first, month-first, or as in %d/%m/%Y.", _READING)
+    ] = None
+    encoding: Annotated[Text, _option("NAME", "As in cp1252.", _READING)] = None
+
+    reliability: Annotated[
+        Text, _option("CHANCE", "Of no failure in the mission, as in 0.9.", _CRITERIA)
+    ] = None
+    mission: Annotated[
+        Text, _option("DURATION", "How long it must run without failing, as in 8h.", _CRITERIA)
+    ] = None
+    remaining_faults: Annotated[Text, _option("N", "The most faults left.", _CRITERIA)] = None
+    intensity: Annotated[
+        Text, _option("RATE", "The highest failure rate, as in 2/week.", _CRITERIA)
+    ] = None
+    fault_free: Annotated[
+        Text, _option("DURATION", "Testing without a failure, as in 5d.", _CRITERIA)
+    ] = None
+    no_open: Annotated[
+        Texts, _option("SEVERITY", "None of these may be open. Repeatable.", _CRITERIA)
+    ] = None
+    planned_date: Annotated[Text, _option("T", "The planned release.", _CRITERIA)] = None
+
+    cost_testing: Annotated[Text, _option("RATE", "Of testing, as in 800/day.", _COSTS)] = None
+    cost_fixing: Annotated[
+        Text, _option("COST", "Of one fix; with --fix-time, of a unit of its time.", _COSTS)
+    ] = None
+    fix_time: Annotated[Text, _option("DURATION", "The mean time of a fix.", _COSTS)] = None
+    cost_field_failure: Annotated[
+        Text, _option("COST", "If the release fails within the mission.", _COSTS)
+    ] = None
+
+    def read(self, file: Path, **flags: str | None) -> tuple[Observation, FileSettings]:
+        """The file's failures, and how to judge them. `flags` are a command's own."""
+        project = self._project_for(file, flags)
+        return read_observation(project.source, project.count, project.time, self.until), project
+
+    def check(self, **flags: str | None) -> None:
+        """Report a bad flag once, before any file is read."""
+        self._project_for(self.files[0], flags)
+
+    def _project_for(self, file: Path, flags: Mapping[str, str | None]) -> _FileProject:
+        values = self._configured()
+        given = {**vars(self), **flags}
+        keys = {key: given[flag] for flag, key in _KEYS.items() if given.get(flag) is not None}
+        if self.no_open:
+            keys["release.no_open"] = ",".join(self.no_open)
+        keys |= {f"source.columns.{k}": v for k, v in _pairs("--column", self.column).items()}
+        rule = CountingRule.from_filters(self.filter or (), self.all)
+        keys |= {f"count.{key}": v for key, v in rule.model_dump(exclude_defaults=True).items()}
+        for key, value in (keys | _pairs("--set", self.set) | {"source.path": file}).items():
+            _place(values, key, value)
+        try:
+            return _FileProject.model_validate(values)
+        except ValidationError as invalid:
+            raise _explain(invalid) from None
+
+    def _configured(self) -> dict[str, Any]:
+        if self.config is None:
+            if self.project is not None:
+                raise InputError("--project needs --config")
+            return {}
+        from monitor.service.config import load_file_settings  # Slow to import.
+
+        return load_file_settings(self.config, self.project, FileSettings)
+
+
+def reads_files(command: Callable[..., None]) -> Callable[..., None]:
+    """Spread a command's first parameter, a `FileOptions`, into one option for each field."""
+    shared = inspect.signature(FileOptions).parameters.values()
+    own = list(inspect.signature(command).parameters.values())[1:]
+
+    def spread(**given: Any) -> None:
+        command(FileOptions(**{f.name: given.pop(f.name) for f in fields(FileOptions)}), **given)
+
+    spread.__name__, spread.__doc__ = command.__name__, command.__doc__
+    spread.__annotations__ = get_type_hints(FileOptions, include_extras=True) | {
+        parameter.name: parameter.annotation for parameter in own
+    }
+    spread.__signature__ = inspect.Signature([*shared, *own])  # type: ignore[attr-defined]
+    return spread
+
+
+def _pairs(flag: str, written: Texts) -> dict[str, str | list[str]]:
+    """A key that is given several times gets a list."""
+    pairs: dict[str, list[str]] = {}
+    for pair in written or ():
+        key, equals, value = (part.strip() for part in pair.partition("="))
+        if not (key and equals):
+            raise InputError(f"{flag} takes a name, = and a value, not {pair!r}")
+        pairs.setdefault(key, []).append(value)
+    return {key: values if len(values) > 1 else values[0] for key, values in pairs.items()}
+
+
+def _place(values: dict[str, Any], key: str, value: object) -> None:
+    *parents, last = key.split(".")
+    for parent in parents:
+        values = values.setdefault(parent, {})
+        if not isinstance(values, dict):
+            raise InputError(f"--set {key}: {parent} is a value, and has no keys")
+    values[last] = value
+
+
+def _explain(invalid: ValidationError) -> InputError:
+    key, cause = cause_of(invalid)
+    flags = {key: "--" + flag.replace("_", "-") for flag, key in _KEYS.items()}
+    return InputError(f"{flags.get(key, key)}: {cause}")

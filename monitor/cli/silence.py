@@ -1,0 +1,52 @@
+"""`spc-monitor silence`"""
+
+from typing import Annotated
+
+import typer
+
+from monitor.alerts.events import ALERT_KINDS
+from monitor.cli.configured import DEFAULT_CONFIG, ConfigFile, stored_data
+from monitor.cli.output import console, moment, say, table
+from monitor.common.durations import parse_wall_time
+from monitor.common.errors import InputError
+from monitor.service.config import known_name
+from monitor.service.cycle import utc_now
+from monitor.store import silences
+
+
+def silence(
+    duration: Annotated[
+        str | None, typer.Argument(help="As in 2h or 3d. Without it, silences are listed.")
+    ] = None,
+    config: ConfigFile = DEFAULT_CONFIG,
+    project: Annotated[str | None, typer.Option(metavar="NAME", help="By default, all.")] = None,
+    kind: Annotated[
+        str | None, typer.Option("--kind", metavar="KIND", help="By default, all.")
+    ] = None,
+    comment: Annotated[str, typer.Option(metavar="TEXT", help="Why.")] = "",
+    end: Annotated[str | None, typer.Option(metavar="ID", help="End this silence now.")] = None,
+) -> None:
+    """Hold alerts' messages back for a time, list the silences, or end one."""
+    now = utc_now()
+    if duration is None and (project or kind or comment):
+        raise InputError("say for how long, as in: spc-monitor silence 2h")
+    with stored_data(config) as (outline, database), database.writing() as session:
+        if end is not None and not silences.end_silence(session, end, now):
+            raise InputError(f"no silence {end} is in force")
+        if duration is not None:
+            silences.add_silence(
+                session,
+                now,
+                parse_wall_time(duration),
+                None if project is None else known_name(project, outline.names, "project"),
+                None if kind is None else known_name(kind, ALERT_KINDS, "kind"),
+                comment,
+            )
+        active = silences.active_silences(session, now)
+    if not active:
+        say("No silence is in force.")
+        return
+    rows = [
+        (s.id, s.project or "all", s.kind or "all", moment(s.ends_at), s.comment) for s in active
+    ]
+    console().print(table(("Id", "Project", "Kind", "Until", "Comment"), rows))

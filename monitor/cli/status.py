@@ -1,0 +1,159 @@
+"""`spc-monitor status`"""
+
+import os
+from collections.abc import Iterator
+from datetime import timedelta
+from pathlib import Path
+from typing import Annotated
+
+import requests
+import typer
+from pydantic import ValidationError
+from rich.text import Text
+
+from monitor.cli.assessment_view import STATE_STYLES
+from monitor.cli.configured import CONFIG_OPTION, DEFAULT_CONFIG, stored_data
+from monitor.cli.gates import NOT_MET, Gate, Require, unmet
+from monitor.cli.output import console, moment, plain, print_json, say, table
+from monitor.common.durations import parse_wall_time
+from monitor.common.errors import InputError
+from monitor.service.config import known_name
+from monitor.service.cycle import utc_now
+from monitor.service.settings import ServerSettings
+from monitor.store.history import Page
+from monitor.store.projects import ProjectStatus, statuses
+
+_TOKEN_VARIABLE = "SPC_MONITOR_TOKEN"
+_TIMEOUT_SECONDS = 30
+_BARS = "▁▂▃▄▅▆▇█"
+
+
+def status(
+    projects: Annotated[
+        list[str] | None, typer.Argument(metavar="[PROJECT]...", help="By default, all.")
+    ] = None,
+    config: Annotated[Path | None, CONFIG_OPTION] = None,
+    url: Annotated[
+        str | None,
+        typer.Option(
+            "--url",
+            metavar="URL",
+            help=f"Ask a daemon instead of the database, with any token in {_TOKEN_VARIABLE}.",
+        ),
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="One object for each project.")] = False,
+    require: Require = None,
+    max_age: Annotated[
+        str, typer.Option(metavar="DURATION", help="A gate stays shut on data older than this.")
+    ] = "1d",
+) -> None:
+    """Show where each project stands, worst first."""
+    oldest = parse_wall_time(max_age)
+    found = _find(config, url)
+    if projects:
+        names = [status.name for status in found]
+        chosen = {known_name(name, names, "project") for name in projects}
+        found = [status for status in found if status.name in chosen]
+    if as_json:
+        for each in found:
+            print_json(each.model_dump(mode="json"))
+    else:
+        _print(found)
+    shut = [f"{s.name}: {why}" for s in found if require for why in _unmet(require, s, oldest)]
+    for reason in shut:
+        say(reason, "red", stderr=True)
+    raise typer.Exit(NOT_MET if shut else 0)
+
+
+def _find(config: Path | None, url: str | None) -> list[ProjectStatus]:
+    if url is not None or not (config or DEFAULT_CONFIG.exists()):
+        return _ask(url or ServerSettings().listen.url)
+    with (
+        stored_data(config or DEFAULT_CONFIG) as (outline, database),
+        database.reading() as session,
+    ):
+        found = statuses(session, outline.names)
+    known = {status.name for status in found}
+    return found + [ProjectStatus(name=name) for name in outline.names if name not in known]
+
+
+def _ask(url: str) -> list[ProjectStatus]:
+    token = os.environ.get(_TOKEN_VARIABLE)
+    found: list[ProjectStatus] = []
+    # The address may hold a password, so no message repeats it.
+    try:
+        while True:
+            reply = requests.get(
+                f"{url.rstrip('/')}/api/v1/projects",
+                {"offset": len(found), "limit": 1000},
+                headers={"Authorization": f"Bearer {token}"} if token else {},
+                timeout=_TIMEOUT_SECONDS,
+            )
+            if reply.status_code == 401:
+                raise InputError(
+                    f"the daemon wants credentials; put its token in {_TOKEN_VARIABLE}"
+                )
+            if not reply.ok:
+                raise InputError(f"the daemon answered with status {reply.status_code}")
+            page = Page[ProjectStatus].model_validate_json(reply.content)
+            found += page.items
+            if not page.items or len(found) >= page.total:
+                return found
+    except (requests.RequestException, ValidationError):
+        raise InputError(
+            "no daemon answered; give its address with --url, or its configuration with -c"
+        ) from None
+
+
+def _unmet(gates: list[Gate], status: ProjectStatus, oldest: timedelta) -> list[str]:
+    if status.assessment is None:
+        return ["it has not been assessed yet"]
+    if not status.current:
+        return ["its figures are out of date, since the last poll or assessment failed"]
+    if any(s.succeeded_at is None or utc_now() - s.succeeded_at > oldest for s in status.sources):
+        return ["its last poll is older than --max-age"]
+    return unmet(gates, status.assessment.state, status.assessment.release)
+
+
+def _print(found: list[ProjectStatus]) -> None:
+    headings = ("Project", "State", "Failures", "History", "Remaining faults", "Release")
+    console().print(table(headings, map(_row, found), numeric=["Failures"]))
+    for status in found:
+        for remark in _remarks(status):
+            say(f"{status.name}: {remark}", "yellow")
+    polls = [source.polled_at for status in found for source in status.sources if source.polled_at]
+    if polls:
+        say(f"Last polled at {moment(max(polls))}.", "dim")
+
+
+def _row(status: ProjectStatus) -> list[str | Text]:
+    state = plain(status.state.replace("-", " "), STATE_STYLES[status.state])
+    if (headline := status.assessment) is None:
+        return [status.name, state, "", "", "", "Not assessed yet."]
+    return [
+        status.name,
+        state,
+        f"{headline.failures:,}",
+        _sparkline(headline.sparkline),
+        headline.reliability.remaining_faults.text,
+        headline.release.text,
+    ]
+
+
+def _sparkline(counts: list[int]) -> str:
+    if len(counts) > 12:
+        counts = [sum(counts[max(end - 2, 0) : end]) for end in range(len(counts), 0, -2)][::-1]
+    highest = max(counts, default=0) or 1
+    return "".join(_BARS[round(count / highest * (len(_BARS) - 1))] for count in counts)
+
+
+def _remarks(status: ProjectStatus) -> Iterator[str]:
+    if status.firing:
+        yield f"firing: {', '.join(status.firing)}"
+    if status.error:
+        yield f"cannot assess: {status.error}"
+    for source in status.sources:
+        if source.error:
+            yield f"source {source.name}: {source.error}"
+    if status.failed_deliveries:
+        yield f"messages that failed: {status.failed_deliveries}; see `spc-monitor retry --list`"

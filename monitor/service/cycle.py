@@ -1,0 +1,291 @@
+"""One project's cycle: poll and store, then assess, decide and commit.
+
+The two halves are separate transactions, so that a slow fit delays no poll. The first leaves a
+mark (`data_version`) that the second clears, and a crash between them loses nothing.
+"""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta
+from enum import IntEnum
+from typing import NamedTuple
+
+from sqlmodel import Session
+
+from monitor.alerts.events import AlertEvent
+from monitor.alerts.rules import AlertMemory, decide, decide_idle
+from monitor.common.errors import InputError
+from monitor.common.version import VERSION
+from monitor.defects.observation import Observation
+from monitor.service.board import Board
+from monitor.service.observations import Holdings, load_holdings
+from monitor.service.polling import ask, digest, storable, store_answer
+from monitor.service.project_metrics import Health
+from monitor.service.settings import Config, Project
+from monitor.stats.assessment import Assessment, AssessmentSettings, assess
+from monitor.store import assessments
+from monitor.store.alerts import record_event
+from monitor.store.database import Database
+from monitor.store.defects import save_placings
+from monitor.store.headline import Headline, headline_of
+from monitor.store.projects import SourceStatus, locked_project, sources_of
+from monitor.store.tables import ProjectRow, SourceRow
+
+log = logging.getLogger(__name__)
+
+# Quiet time is worth a new assessment once it has lengthened the observation by this share.
+_REFRESH_SHARE = 0.005
+_LONGEST_UNREFRESHED = timedelta(hours=1)
+
+
+def utc_now() -> datetime:
+    return datetime.now(UTC)
+
+
+@dataclass
+class Context:
+    """What every cycle shares. `config` is replaced on reload."""
+
+    config: Config
+    database: Database
+    board: Board
+    on_alert: Callable[[], None] = lambda: None
+    clock: Callable[[], datetime] = utc_now
+    stopping: threading.Event = field(default_factory=threading.Event)
+
+
+class Urgency(IntEnum):
+    NEW_DATA = 0
+    NEW_SETTINGS = 1
+    TIME_PASSED = 2
+
+
+class Due(NamedTuple):
+    """An assessment is owed, of the data as they stood at `until`."""
+
+    urgency: Urgency
+    until: datetime
+
+
+class _Inputs(NamedTuple):
+    settings: str
+    data_version: str
+
+    @classmethod
+    def assessed(cls, row: ProjectRow) -> "_Inputs":
+        settings, _, data_version = row.assessed_inputs.partition(":")
+        return cls(settings, data_version)
+
+    @classmethod
+    def current(cls, row: ProjectRow, project: Project) -> "_Inputs":
+        judging = project.model_dump_json(include={*AssessmentSettings.model_fields, "count"})
+        labels = sorted(source.label for source in project.all_sources)
+        settings = digest(VERSION, judging, project.time.fingerprint(), labels)
+        return cls(settings, str(row.data_version))
+
+
+class _Result(NamedTuple):
+    observation: Observation
+    assessment: Assessment
+    headline: Headline
+    document: str
+
+
+class Cycle:
+    def __init__(self, context: Context, project: Project, project_id: int) -> None:
+        self.project = project
+        self.project_id = project_id
+        self._context = context
+        # Keeps the metrics in the order of the commits.
+        self._committing = threading.Lock()
+        self._log = logging.LoggerAdapter(log, {"project": project.name})
+
+    def run(self) -> None:
+        if due := self.poll():
+            self.assess(due.until)
+
+    def poll(self) -> Due | None:
+        context, project = self._context, self.project
+        with context.database.reading() as session:
+            rows = sources_of(session, self.project_id)
+        began = context.clock()
+        answers = {
+            source.label: ask(source, row, project, began, context.stopping)
+            for source in project.all_sources
+            if (row := rows.get(source.label)) and (row.not_before or began) <= began
+        }
+        if context.stopping.is_set():
+            return None
+        now, errors_before = context.clock(), _errors(rows)
+        with self._committing:
+            with context.database.writing() as session:
+                stored = locked_project(session, self.project_id)
+                rows = sources_of(session, self.project_id)
+                for label in answers.keys() & rows.keys():
+                    if store_answer(session, rows[label], answers[label], project, now):
+                        stored.data_version += 1
+                errors = _errors(rows)
+                memory, events = decide_idle(_memory(stored), project.alerts, now, errors)
+                self._record(session, stored, memory, events, now)
+            self._publish(stored, rows, memory, events)
+        context.board.count(project.name, "polls")
+        if errors and errors != errors_before:
+            self._log.warning("The poll failed: %s", errors)
+        elif errors_before and not errors:
+            self._log.info("Polling works again")
+        # Without an answer from every source, quiet time may only be time in which we were deaf.
+        return _due(stored, project, now) if len(answers) == len(rows) and not errors else None
+
+    def assess(self, until: datetime) -> None:
+        context, project = self._context, self.project
+        with context.database.reading() as session:
+            before = session.get_one(ProjectRow, self.project_id)
+            if _due(before, project, until) is None:
+                return
+            inputs = _Inputs.current(before, project)
+            same_settings = inputs.settings == _Inputs.assessed(before).settings
+            holdings = load_holdings(session, project, self.project_id)
+            previous = assessments.current_assessment(session, before.id) if same_settings else None
+        result = self._compute(project, holdings, until, previous)
+
+        now = context.clock()
+        with self._committing:
+            with context.database.writing() as session:
+                stored = locked_project(session, self.project_id)
+                if stored.revision != before.revision:
+                    return
+                stored.revision += 1
+                stored.assessed_inputs = ":".join(inputs)
+                memory, events = _memory(stored), list[AlertEvent]()
+                if isinstance(result, str):
+                    stored.error, stored.reassess_at = result, until + _LONGEST_UNREFRESHED
+                else:
+                    stored.reassess_at = _next_assessment(holdings, result, until)
+                    _save(session, stored, result, now, new_settings=not same_settings)
+                    memory, events = decide(
+                        memory, result.observation, result.assessment, project.alerts, until
+                    )
+                    self._record(session, stored, memory, events, now)
+                rows = sources_of(session, self.project_id)
+            if not isinstance(result, str):
+                context.board.show_assessment(project.name, result.headline, now)
+                self._log_assessment(result.assessment, previous)
+            self._publish(stored, rows, memory, events)
+
+    def _compute(
+        self, project: Project, holdings: Holdings, until: datetime, previous: Assessment | None
+    ) -> _Result | str:
+        """The assessment, or why there is none."""
+        try:
+            observation = holdings.observed(project, until)
+            began = time.perf_counter()
+            assessment = assess(
+                observation.series,
+                project,
+                previous=previous,
+                open_defects=observation.open_defects,
+            )
+            headline = headline_of(assessment, observation, time.perf_counter() - began)
+            return _Result(observation, assessment, headline, assessment.model_dump_json())
+        except InputError as error:
+            self._log.error("Cannot assess: %s", error)
+            return storable(str(error))
+        except Exception as error:
+            self._log.exception("The assessment failed unexpectedly")
+            return f"the assessment failed unexpectedly ({type(error).__name__}); see the log"
+
+    def _record(
+        self,
+        session: Session,
+        stored: ProjectRow,
+        memory: AlertMemory,
+        events: Sequence[AlertEvent],
+        now: datetime,
+    ) -> None:
+        config, project = self._context.config, self.project
+        stored.alert_memory = memory.model_dump_json()
+        for event in events:
+            channels = config.channels_for(project, event.kind)
+            record_event(
+                session, stored, event, channels, config.server.page_url(project.name), now
+            )
+
+    def _publish(
+        self,
+        stored: ProjectRow,
+        rows: Mapping[str, SourceRow],
+        memory: AlertMemory,
+        events: Sequence[AlertEvent],
+    ) -> None:
+        sources = [SourceStatus.of(row) for row in rows.values()]
+        self._context.board.show_health(stored.name, Health(sources, memory.firing, stored.error))
+        for event in events:
+            if event.announce:
+                level = logging.WARNING if event.status == "firing" else logging.INFO
+                self._log.log(
+                    level, "ALERT %s %s: %s. %s", event.kind, event.status, event.title, event.text
+                )
+                self._context.on_alert()
+
+    def _log_assessment(self, assessment: Assessment, previous: Assessment | None) -> None:
+        is_news = previous is None or _gist(previous) != _gist(assessment)
+        level = logging.INFO if is_news else logging.DEBUG
+        self._log.log(level, "%d failures. %s", assessment.failures, assessment.summary)
+
+
+def _gist(assessment: Assessment) -> tuple[int, str, str]:
+    return assessment.failures, assessment.state, assessment.release.verdict
+
+
+def _memory(stored: ProjectRow) -> AlertMemory:
+    return AlertMemory.model_validate_json(stored.alert_memory)
+
+
+def _errors(rows: Mapping[str, SourceRow]) -> str | None:
+    errors = [
+        f"{label}: {row.error}" if len(rows) > 1 else row.error
+        for label, row in sorted(rows.items())
+        if row.error
+    ]
+    return "; ".join(errors) or None
+
+
+def _due(stored: ProjectRow, project: Project, now: datetime) -> Due | None:
+    assessed, current = _Inputs.assessed(stored), _Inputs.current(stored, project)
+    if assessed.data_version not in ("", current.data_version):
+        return Due(Urgency.NEW_DATA, now)
+    if assessed != current:
+        return Due(Urgency.NEW_SETTINGS, now)
+    if stored.reassess_at is not None and now >= stored.reassess_at:
+        return Due(Urgency.TIME_PASSED, now)
+    return None
+
+
+def _save(
+    session: Session, stored: ProjectRow, result: _Result, now: datetime, *, new_settings: bool
+) -> None:
+    stored.error, stored.assessed_at = None, now
+    stored.headline = result.headline.model_dump_json()
+    assessments.save_current(session, stored.id, result.document)
+    assessments.extend_history(session, stored.id, result.headline, now, new_settings=new_settings)
+    assessments.log_new_points(session, stored.id, result.assessment, result.observation, now)
+    save_placings(session, stored.id, result.observation)
+
+
+def _next_assessment(holdings: Holdings, result: _Result, until: datetime) -> datetime | None:
+    """When the clock alone will have changed the answer. A bare series has no clock."""
+    if holdings.series is not None:
+        return None
+    series, assessment = result.observation.series, result.assessment
+    moments = [until + _LONGEST_UNREFRESHED]
+    if series.failures and (origin := series.timeline.date_at(0.0)):
+        moments.append(until + max(until - origin, timedelta(seconds=1)) * _REFRESH_SHARE)
+    change = assessment.charts[assessment.chart].next_change
+    if change is not None and (moment := series.timeline.date_at(change)):
+        moments.append(moment)
+    # A tracker whose clock runs ahead of ours dates a new defect in the future.
+    moments += [defect.created for defect, _ in result.observation.left_out]
+    return min(moment for moment in moments if moment > until)

@@ -1,0 +1,270 @@
+"""The daemon: joins the cycles, the scheduler and delivery, and starts, reloads and stops them."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from datetime import datetime, timedelta
+
+from monitor.alerts.channels.channel import DeliveryError
+from monitor.alerts.channels.http import ping
+from monitor.common.errors import InputError, StorageError
+from monitor.defects.defect import Defect
+from monitor.service.assessor import Assessor
+from monitor.service.board import Board
+from monitor.service.cycle import Context, Cycle, utc_now
+from monitor.service.delivery import Dispatcher
+from monitor.service.logs import configure_logging
+from monitor.service.scheduler import Scheduler
+from monitor.service.settings import Config, Project
+from monitor.store import projects, upkeep
+from monitor.store.defects import encode_defects, save_defects
+from monitor.store.ownership import claim
+from monitor.store.schema import migrate
+
+log = logging.getLogger(__name__)
+
+GRACE_SECONDS = 8.0
+_CHECK_EVERY = timedelta(seconds=2)
+_STALLED_AFTER_SECONDS = 60.0
+_PRUNE_EVERY = timedelta(hours=1)
+_THREADS_FOR_ONE_PASS = 8
+
+
+class Daemon:
+    def __init__(
+        self, load_config: Callable[[], Config], clock: Callable[[], datetime] = utc_now
+    ) -> None:
+        """Opens and migrates the database. Nothing runs until `start` or `run_once`."""
+        config = load_config()
+        configure_logging(config)
+        self._load_config = load_config
+        self.database = config.storage.open()
+        self.board = Board()
+        self._ownership = claim(self.database)
+        self._context = Context(config, self.database, self.board, self.deliver_soon, clock)
+        self._dispatcher = Dispatcher(self._context, self._ownership.owns)
+        self._assessor = Assessor(self._assess)
+        self._scheduler = Scheduler(self._poll, lambda name: self.board.count(name, "polls_missed"))
+        self._cycles: dict[str, Cycle] = {}
+        self._scheduled: dict[str, Project] = {}
+        self._rearranging = threading.RLock()
+        self._checked_at = time.monotonic()
+        try:
+            migrate(self.database)
+            self._adopt(config)
+        except BaseException:
+            self.close()
+            raise
+
+    @property
+    def config(self) -> Config:
+        return self._context.config
+
+    @property
+    def stopping(self) -> threading.Event:
+        return self._context.stopping
+
+    def project(self, name: str) -> tuple[Project, int] | None:
+        """A configured project's settings, and its id in the database."""
+        cycle = self._cycles.get(name)
+        return (cycle.project, cycle.project_id) if cycle else None
+
+    def start(self) -> None:
+        self._share_projects()
+        self._set_chores()
+        self._assessor.thread.start()
+        self._dispatcher.thread.start()
+        self._scheduler.start()
+
+    def run_once(self) -> bool:
+        """One cycle of every free project, then its deliveries. False if any project failed."""
+        self._ownership.rebalance([c.project_id for c in self._cycles.values()], greedy=True)
+        ours = [cycle for cycle in self._cycles.values() if self._owns(cycle)]
+        if others := len(self._cycles) - len(ours):
+            log.info("Left %d projects to the daemons that are working on them", others)
+        with ThreadPoolExecutor(_THREADS_FOR_ONE_PASS) as pool:
+            completed = all(list(pool.map(self._run_whole_cycle, ours)))
+        if owed := self._dispatcher.drain():
+            log.warning("Messages left for the next run: %d", owed)
+        self._prune()
+        with self.database.reading() as session:
+            statuses = projects.statuses(session, [cycle.project.name for cycle in ours])
+        succeeded = completed and all(status.current for status in statuses)
+        if completed:
+            self._ping()
+        return succeeded
+
+    def reload(self) -> None:
+        """Raises, and goes on as before, unless the new configuration is wholly good."""
+        with self._rearranging:
+            try:
+                config = self._load_config()
+                _refuse_what_needs_a_restart(self.config, config)
+                self._adopt(config)
+            except (InputError, StorageError) as error:
+                self.board.config_is_good = False
+                log.error("The reload was refused, and the old configuration stays: %s", error)
+                raise
+            self.board.config_is_good = True
+            configure_logging(config)
+            self._set_chores()
+            log.info("Reloaded the configuration")
+
+    def stop(self) -> None:
+        self.stopping.set()
+        deadline = time.monotonic() + GRACE_SECONDS
+        self._scheduler.stop()
+        self._assessor.stop()
+        self._dispatcher.finish(deadline)
+        if self._assessor.thread.is_alive():
+            self._assessor.thread.join(max(deadline - time.monotonic(), 0))
+
+    def close(self) -> None:
+        with self._rearranging:
+            self._ownership.close()
+        self.database.close()
+
+    def why_not_ready(self) -> str | None:
+        if self.stopping.is_set():
+            return "shutting down"
+        try:
+            self.database.check()
+        except StorageError:
+            return "the database cannot be read"
+        if self.database.last_write_failed:
+            return "the database cannot be written"
+        alive = self._assessor.thread.is_alive() and self._dispatcher.thread.is_alive()
+        if not alive or time.monotonic() - self._checked_at > _STALLED_AFTER_SECONDS:
+            return "the scheduler is not running"
+        return None
+
+    def deliver_soon(self) -> None:
+        self._dispatcher.wake()
+
+    def push(self, name: str, source: str, defects: Sequence[Defect]) -> int:
+        """Store defects that were posted to us, and return how many were new or changed."""
+        cycle, encoded = self._cycles[name], encode_defects(defects, source)
+        with self.database.writing() as session:
+            stored = projects.locked_project(session, cycle.project_id)
+            changed = save_defects(
+                session, stored.id, source, encoded, complete=False, now=self._context.clock()
+            )
+            stored.data_version += bool(changed)
+        # With a tracker among the sources, every push would cost a call to it.
+        if changed and all(source.type == "push" for source in cycle.project.all_sources):
+            self._poll(name)
+        return changed
+
+    def _adopt(self, config: Config) -> None:
+        labels = {p.name: [source.label for source in p.all_sources] for p in config.projects}
+        with self.database.writing() as session:
+            ids = projects.register(session, labels)
+        cycles = {}
+        for project in config.projects:
+            name = project.name
+            cycles[name] = self._cycles.get(name) or Cycle(self._context, project, ids[name])
+            cycles[name].project = project
+        self._cycles, self._context.config = cycles, config
+
+    def _owns(self, cycle: Cycle) -> bool:
+        return self._ownership.owns(cycle.project_id) and not self.stopping.is_set()
+
+    def _share_projects(self) -> None:
+        """Poll and export exactly the projects that are ours."""
+        with self._rearranging:
+            if self.stopping.is_set():
+                return
+            try:
+                self._ownership.rebalance([cycle.project_id for cycle in self._cycles.values()])
+            finally:
+                ours = {n: cycle.project for n, cycle in self._cycles.items() if self._owns(cycle)}
+                self._scheduler.stop_polling(self._scheduled.keys() - ours.keys())
+                self._scheduled = {n: p for n, p in self._scheduled.items() if n in ours}
+                self.board.keep_only(ours)
+            fresh = {n: p for n, p in ours.items() if not _same(self._scheduled.get(n), p)}
+            if fresh:
+                with self.database.reading() as session:
+                    for status in projects.statuses(session, fresh):
+                        self.board.admit(status)
+                self._scheduler.poll_from_now({name: p.interval for name, p in fresh.items()})
+            self._scheduled = ours
+
+    def _poll(self, name: str) -> None:
+        cycle = self._cycles.get(name)
+        if cycle and self._owns(cycle):
+            with self._contained(cycle):
+                if due := cycle.poll():
+                    self._assessor.add(cycle, due)
+
+    def _assess(self, cycle: Cycle, until: datetime) -> None:
+        if self._owns(cycle) and self._cycles.get(cycle.project.name) is cycle:
+            with self._contained(cycle):
+                cycle.assess(until)
+
+    def _run_whole_cycle(self, cycle: Cycle) -> bool:
+        with self._contained(cycle):
+            cycle.run()
+            return True
+        return False
+
+    @contextmanager
+    def _contained(self, cycle: Cycle) -> Iterator[None]:
+        """One project's failure stops no other, and its next poll tries again."""
+        name = cycle.project.name
+        try:
+            yield
+        except Exception as error:
+            self.board.count(name, "cycle_errors")
+            unexpected = not isinstance(error, StorageError)
+            log.error("Nothing was stored: %s", error, exc_info=unexpected, extra={"project": name})
+
+    def _set_chores(self) -> None:
+        heartbeat, retention = self.config.heartbeat, self.config.storage.retention
+        self._scheduler.set_chore(self._check, _CHECK_EVERY)
+        self._scheduler.set_chore(self._beat, heartbeat.interval if heartbeat else None)
+        self._scheduler.set_chore(self._prune, _PRUNE_EVERY if retention else None)
+
+    def _check(self) -> None:
+        self._checked_at = time.monotonic()
+        try:
+            self._share_projects()
+            self.database.check()
+        except StorageError as error:
+            if self.board.database_is_up:
+                log.error("The database is down: %s", error)
+            self.board.database_is_up = False
+        else:
+            self.board.database_is_up = not self.database.last_write_failed
+
+    def _beat(self) -> None:
+        if self.why_not_ready() is None:
+            self._ping()
+
+    def _ping(self) -> None:
+        if heartbeat := self.config.heartbeat:
+            try:
+                ping(heartbeat.url)
+            except DeliveryError as error:
+                log.warning("The heartbeat failed: %s", error)
+
+    def _prune(self) -> None:
+        if retention := self.config.storage.retention:
+            try:
+                with self.database.writing() as session:
+                    upkeep.prune(session, self._context.clock() - retention)
+            except StorageError as error:
+                log.error("Old history was not removed: %s", error)
+
+
+def _same(old: Project | None, new: Project) -> bool:
+    return old is new or old == new
+
+
+def _refuse_what_needs_a_restart(old: Config, new: Config) -> None:
+    if new.storage.url != old.storage.url:
+        raise InputError("a change of storage.url needs a restart")
+    if new.server.listen != old.server.listen:
+        raise InputError("a change of server.listen needs a restart")

@@ -1,0 +1,120 @@
+"""Asking a source for news, and storing what can be believed of its answer."""
+
+import hashlib
+import logging
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from threading import Event
+
+from sqlmodel import Session
+
+from monitor.common.wording import printable
+from monitor.service.logs import scrub
+from monitor.service.settings import Project
+from monitor.sources.source import Poll, PollRequest, Source, SourceError
+from monitor.store.defects import encode_defects, save_defects, standing_defects
+from monitor.store.projects import NOTES
+from monitor.store.series import save_series, standing_rows
+from monitor.store.tables import SourceRow
+
+log = logging.getLogger(__name__)
+
+# A listing may lose this much at once without being doubted.
+_ROUTINE_LOSS = 2
+_ROUTINE_LOSS_SHARE = 0.2
+_LONGEST_ERROR = 1000
+
+
+@dataclass(frozen=True)
+class Answer:
+    identity: str
+    reading: str
+    poll: Poll = field(default_factory=Poll)
+    encoded: dict[str, tuple[datetime, str]] = field(default_factory=dict)
+    error: str | None = None
+
+
+def digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+
+
+def storable(error: str) -> str:
+    return printable(scrub(error))[:_LONGEST_ERROR]
+
+
+def ask(source: Source, row: SourceRow, project: Project, now: datetime, stopping: Event) -> Answer:
+    identity = digest(source.identity)
+    reading = digest(project.time.zone, sorted(project.count.columns))
+    cursor = row.cursor if (row.identity, row.reading) == (identity, reading) else None
+    request = PollRequest(
+        cursor=cursor,
+        full=cursor is None or _listing_is_due(row, project, now),
+        zone=project.time.tzinfo,
+        columns=project.count.columns,
+        stopping=stopping,
+    )
+    try:
+        poll = source.poll(request)
+        return Answer(identity, reading, poll, encode_defects(poll.defects, source.label))
+    except SourceError as error:
+        return Answer(identity, reading, Poll(retry_after=error.retry_after), error=str(error))
+    except Exception as error:
+        log.exception("Polling failed unexpectedly", extra={"project": project.name})
+        cause = f"polling failed unexpectedly ({type(error).__name__}); see the log"
+        return Answer(identity, reading, error=cause)
+
+
+def _listing_is_due(row: SourceRow, project: Project, now: datetime) -> bool:
+    if row.listed_at is None or row.shrunk_since is not None:
+        return True
+    # A full listing that keeps failing must not keep new defects from us.
+    return row.error is None and now - row.listed_at >= project.full_listing_every
+
+
+def store_answer(
+    session: Session, row: SourceRow, answer: Answer, project: Project, now: datetime
+) -> bool:
+    """The data and the cursor change together or not at all. True if the data changed."""
+    poll = answer.poll
+    row.polled_at = now
+    row.not_before = now + timedelta(seconds=poll.retry_after) if poll.retry_after else None
+    if error := answer.error or _doubt(session, row, answer, project, now):
+        row.error = storable(error)
+        row.errors += 1
+        return False
+    changes = save_defects(
+        session, row.project_id, row.label, answer.encoded, complete=poll.complete, now=now
+    )
+    if poll.complete:
+        notes = NOTES.dump_json([printable(note) for note in poll.notes]).decode()
+        changes += save_series(session, row, poll.series, now) or notes != row.notes
+        row.listed_at, row.shrunk_since, row.notes = now, None, notes
+    row.identity, row.reading, row.cursor = answer.identity, answer.reading, poll.cursor
+    row.succeeded_at, row.error = now, None
+    return changes > 0
+
+
+def _doubt(
+    session: Session, row: SourceRow, answer: Answer, project: Project, now: datetime
+) -> str | None:
+    """A half-written file, or a token that lost its rights, looks like a shorter listing."""
+    if not answer.poll.complete:
+        return None
+    stored = standing_defects(session, row.project_id, row.label) + standing_rows(session, row)
+    series = answer.poll.series
+    listed = len(answer.encoded) if series is None else series.times.size
+    if stored and not listed:
+        row.shrunk_since = now
+        return f"nothing is listed, where there were {stored:,} items; the stored ones are kept"
+    routine = stored - listed <= max(_ROUTINE_LOSS, _ROUTINE_LOSS_SHARE * stored)
+    if routine or row.identity != answer.identity:
+        return None
+    row.shrunk_since = row.shrunk_since or now
+    trusted_at = row.shrunk_since + project.trust_shrinking_after
+    if now >= trusted_at:
+        return None
+    return (
+        f"only {listed:,} items are listed, where there were {stored:,}; if that lasts until "
+        f"{trusted_at.astimezone(project.time.tzinfo):%Y-%m-%d %H:%M %Z}, the rest will be "
+        "marked as withdrawn (see trust_shrinking_after)"
+    )
