@@ -73,7 +73,7 @@ class Assessment(Record):
     release: Release
     track_record: TrackRecord | None = None
     """Forecasts made from earlier parts of the series; only in a thorough assessment."""
-    notes: list[str] = []
+    notes: list[str] = Field(default_factory=list)
     curves: Curves = Curves()
 
     def to_dict(self) -> dict[str, Any]:
@@ -100,8 +100,7 @@ def assess(
         series,
         settings.model,
         settings.model_settings,
-        previous.models if previous else (),
-        previous.selected if previous else None,
+        previous_choice=previous.selected if previous else None,
     )
     charts: dict[ChartName, Chart] = {
         "mean-value": mean_value_chart(series, selection.selected, settings.control),

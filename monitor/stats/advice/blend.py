@@ -9,12 +9,12 @@ has kept to one curve gets a narrow forecast, and one that has not gets a wide o
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import gammaincinv, gammaln, ndtri
+from scipy.special import gammaincinv, gammaln, ndtri, softmax
 
 from monitor.stats.advice.candidates import FAMILIES, SLICES, candidates
 from monitor.stats.advice.cells import Cells, burstiness_of, cells_of
 from monitor.stats.advice.lattice import FOR_DRIFT, FOR_LEVEL, pick_by_weight
-from monitor.stats.advice.outlook import Outlook
+from monitor.stats.advice.outlook import BEYOND_DOUBT, FALLEN, Outlook
 from monitor.stats.advice.paths import AHEAD, Paths
 from monitor.stats.series import Series
 from monitor.stats.timeline import Floats
@@ -25,53 +25,79 @@ _MOST_EVIDENCE = 2000.0
 """In independent failures. More would tell apart curves that lie closer than the table's do."""
 _UNSEEN_FAILURES = 0.5
 """Jeffreys' prior for a rate."""
-_FALLEN = 0.75
-_SURE_OF_GROWTH = 0.8
+_STEADY = 0.05
+_LARGEST_LULL = 0.5
+_DRIFT_GROWTH = np.sqrt(AHEAD / (1 + AHEAD))
+_SURGE_FADING = -np.expm1(-AHEAD / 0.2)
 
 
 @dataclass(frozen=True)
 class Constants:
     """`benchmarks.forecasts` chooses these, and tests the choice on projects left out."""
 
-    wanders: tuple[float, ...] = (0.15, 0.6, 1.5)
-    """Standard deviations of the change in log level over the time observed."""
-    trust: float = 0.7
-    """The power of the scores. Below 1, it keeps more curves in play."""
-    surprise: float = 0.3
-    """Added to the future's wander, for changes of a kind that the past has not shown."""
+    wander: float = 1.0
+    """The largest standard deviation of the change in log level over the time observed."""
+    trust: float = 0.3
+    """The power of the scores where the level wanders. Below 1, it keeps more curves in play."""
+    upward: float = 0.35
+    """How far the level will drift up, as a share of how far it will drift down."""
+    reversion: float = 0.5
+    """The share of the way that the recent level will return to the long-run one."""
 
 
-def blend(series: Series, constants: Constants = Constants()) -> Outlook:
+CONSTANTS = Constants()
+
+
+def blend(series: Series, constants: Constants = CONSTANTS) -> Outlook:
     """`series` must last longer than zero."""
     table, burstiness = candidates(), burstiness_of(series)
     cells = cells_of(series, _EDGES)
     noise = max(burstiness, series.failures / _MOST_EVIDENCE)
     shares = table.shares @ _overlaps(cells)
-    filters = [_filter(cells, shares, noise, wander) for wander in constants.wanders]
+    wanders = np.array([_STEADY, 0.4 * constants.wander, constants.wander])
+    filters = [_filter(cells, shares, noise, wander) for wander in wanders]
     scores, evidence, exposures = (np.array(part) for part in zip(*filters, strict=True))
     scores += np.log(shares) @ (cells.counts / noise)
-    log_weights = constants.trust * scores + table.log_priors
-    weights = np.exp(log_weights - log_weights.max())
-    weights /= weights.sum()
+    weights = _weights(scores, table.log_priors, constants.trust)
 
     wander, curve = np.divmod(pick_by_weight(weights.ravel()), table.families.size)
-    levels = gammaincinv(evidence[wander] + _UNSEEN_FAILURES, FOR_LEVEL) / exposures[wander, curve]
-    drifts = np.hypot(np.take(constants.wanders, wander), constants.surprise) * ndtri(FOR_DRIFT)
-    log_rates = (
-        table.log_rates[curve]
-        + np.log(noise * levels)[:, None]
-        + np.outer(drifts, np.sqrt(AHEAD / (1 + AHEAD)))
-    )
-    by_curve = weights.sum(axis=0)
-    by_family = np.bincount(table.families, by_curve)
+    evidence += _UNSEEN_FAILURES
+    levels = noise * gammaincinv(evidence[wander], FOR_LEVEL) / exposures[wander, curve]
+    lull = np.log(evidence[0] / exposures[0, curve] * exposures[wander, curve] / evidence[wander])
+    log_rates = table.log_rates[curve] + _log_levels(levels, lull, wanders[wander], constants)
+    by_family = np.bincount(table.families, weights.sum(axis=0))
+    steady = softmax(scores[0] + table.log_priors)
     return Outlook(
         series=series,
         centre=Paths(series.end, np.median(log_rates, axis=0)),
         draws=Paths(series.end, log_rates),
         burstiness=burstiness,
         weights={family.name: float(by_family[i]) for i, family in enumerate(FAMILIES)},
-        shows_growth=bool(by_curve @ (table.fallen < _FALLEN) >= _SURE_OF_GROWTH),
+        shows_growth=bool(steady @ (table.fallen < FALLEN) >= BEYOND_DOUBT),
     )
+
+
+def _weights(scores: Floats, log_priors: Floats, trust: float) -> Floats:
+    """A row for each wander, and a column for each curve."""
+    full = scores + log_priors
+    best = full.max(axis=1)
+    by_wander = softmax(best + np.log(np.exp(full - best[:, None]).sum(axis=1)))
+    by_curve = softmax(np.vstack([full[0], trust * scores[1:] + log_priors]), axis=1)
+    return np.asarray(by_wander[:, None] * by_curve)
+
+
+def _log_levels(levels: Floats, lull: Floats, wanders: Floats, constants: Constants) -> Floats:
+    """Each draw's level at each of `AHEAD`. `lull` is the log of its long-run over its recent one.
+
+    To err on the side of more testing, a lull is doubted at once but a surge only fades with time.
+    """
+    luck = ndtri(FOR_DRIFT)
+    drifts = wanders * np.where(luck > 0, constants.upward * luck, luck)
+    at_once = constants.reversion * lull.clip(0, _LARGEST_LULL)
+    in_time = constants.reversion * lull.clip(max=0)
+    start: Floats = np.log(levels) + at_once
+    changes: Floats = np.outer(in_time, _SURGE_FADING) + np.outer(drifts, _DRIFT_GROWTH)
+    return start[:, None] + changes
 
 
 def _overlaps(cells: Cells) -> Floats:

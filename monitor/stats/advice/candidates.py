@@ -25,6 +25,7 @@ _LEAST_LOG_RATE = -200.0
 
 class Family(NamedTuple):
     name: str
+    prior: float
     curves: int
     parameters: Callable[[Floats, Floats], tuple[Floats, ...]]
     """The published parameters, less the first, from two values between 0 and 1."""
@@ -45,14 +46,14 @@ def _weibull(u: Floats, v: Floats) -> tuple[Floats, ...]:
 
 
 FAMILIES = (
-    Family("constant-rate", 1, lambda u, v: ()),
-    Family("goel-okumoto", 128, lambda u, v: (_about(1.5, 0.8, u),)),
-    Family("delayed-s", 128, lambda u, v: (_about(3.0, 0.6, u),)),
-    Family("musa-okumoto", 64, lambda u, v: (_about(5.0, 1.2, u),)),
-    Family("power-law", 64, lambda u, v: (0.2 + 0.9 * u,)),
-    Family("weibull", 400, _weibull),
-    Family("log-logistic", 400, lambda u, v: (_near(1.6, 0.45, v), _about(0.6, 0.6, u))),
-    Family("inflection-s", 400, lambda u, v: (_about(3.5, 0.45, u), _about(4.0, 0.9, v))),
+    Family("constant-rate", 0.3, 1, lambda u, v: ()),
+    Family("goel-okumoto", 1.0, 128, lambda u, v: (_about(1.5, 0.8, u),)),
+    Family("delayed-s", 1.0, 128, lambda u, v: (_about(3.0, 0.6, u),)),
+    Family("musa-okumoto", 0.5, 64, lambda u, v: (_about(5.0, 1.2, u),)),
+    Family("power-law", 0.5, 64, lambda u, v: (0.2 + 0.9 * u,)),
+    Family("weibull", 1.0, 400, _weibull),
+    Family("log-logistic", 1.0, 400, lambda u, v: (_near(1.6, 0.45, v), _about(0.6, 0.6, u))),
+    Family("inflection-s", 1.0, 400, lambda u, v: (_about(3.5, 0.45, u), _about(4.0, 0.9, v))),
 )
 
 
@@ -77,8 +78,11 @@ def candidates() -> Candidates:
     families = np.repeat(np.arange(sizes.size), sizes)
     order = np.argsort(log_rates[:, np.searchsorted(AHEAD, 0.25)], kind="stable")
     fallen = shares[:, -1] / shares.max(axis=1)
-    columns = families, -np.log(sizes[families]), shares, log_rates, fallen
-    return Candidates(*(column[order] for column in columns))
+    priors = np.array([family.prior for family in FAMILIES]) / sizes
+    log_priors = np.log(priors[families])
+    return Candidates(
+        families[order], log_priors[order], shares[order], log_rates[order], fallen[order]
+    )
 
 
 @np.errstate(all="ignore")

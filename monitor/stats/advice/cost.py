@@ -6,20 +6,21 @@ from typing import Self
 import numpy as np
 
 from monitor.common.records import Estimate
-from monitor.common.wording import number
+from monitor.common.wording import number, printable
 from monitor.stats.advice.forecast import drawn
 from monitor.stats.advice.gauges import rate_on
 from monitor.stats.advice.outlook import TAILS, Outlook, quantiles
 from monitor.stats.advice.paths import Course
 from monitor.stats.advice.phrases import Phrases, percent, ranged
 from monitor.stats.advice.records import CostAdvice, Curve, When
+from monitor.stats.advice.reliability import reliability
 from monitor.stats.advice.settings import Costs
 from monitor.stats.advice.spans import span_of
 from monitor.stats.curve import Curve as ModelCurve
 from monitor.stats.timeline import Floats, Timeline
 
 _FINE = np.linspace(0, 1, 65)
-_HOPELESS_RELIABILITY = 0.5
+_POOR_RELIABILITY = 0.5
 
 
 @dataclass(frozen=True)
@@ -30,12 +31,17 @@ class Prices:
     per_fix: float
     field_failure: float
     mission: float
+    currency: str = "cost units"
 
     @classmethod
     def of(cls, costs: Costs, mission: float, timeline: Timeline) -> Self:
         fix_time = 1.0 if costs.fix_time is None else span_of(costs.fix_time, timeline, "fix_time")
         per_time = rate_on(costs.testing, timeline, "testing")
-        return cls(per_time, costs.fixing * fix_time, costs.field_failure, mission)
+        currency = printable(costs.currency or cls.currency)
+        return cls(per_time, costs.fixing * fix_time, costs.field_failure, mission, currency)
+
+    def show(self, cost: float | None) -> str:
+        return f"{number(cost or 0.0)} {self.currency}"
 
     def cost(self, course: Course, times: Floats, found: Floats) -> Floats:
         """`found` is the number of failures by each time."""
@@ -91,9 +97,9 @@ def _least(
         least, at = float(costs[best]), float(times[best])
         times = _around(times, best)
     low, high = quantiles(by_draw, TAILS)
-    if at >= in_sight > outlook.now and by_draw.size and high >= in_sight:
+    if at >= in_sight:
         return least, Estimate()
-    return least, ranged(at, low, high if high < in_sight else None)
+    return least, ranged(at, low, high if high < in_sight else np.inf)
 
 
 def _around(times: Floats, best: int) -> Floats:
@@ -121,39 +127,34 @@ def _passed_least(prices: Prices, outlook: Outlook) -> tuple[float, float] | Non
 def _text(advice: CostAdvice, prices: Prices, outlook: Outlook, ready_at: When | None) -> str:
     if advice.today is None or advice.least is None:
         return "The costs are too large to work with."
-    parts = [_cheapest_text(advice, prices, outlook)]
-    allowed_at, allowed = advice.least_meeting_criteria_at, advice.least_meeting_criteria
+    cheapest, allowed = _cheapest_text(advice, prices, outlook), advice.least_meeting_criteria
     if ready_at is None:
-        parts.append("Cost alone is no reason to release: set release criteria.")
-    elif allowed is None:
-        parts.append("No date that meets the criteria is known yet.")
-    elif allowed_at.value is not None and allowed > advice.least * (1 + 1e-6):
-        parts.append(
-            f"The criteria are not met by then; the cheapest release that meets them is "
-            f"{allowed_at.text}, at a cost of {number(allowed)}."
-        )
-    else:
-        parts.append("The criteria should be met by then." if allowed_at.text != "now" else "")
-    return " ".join(filter(None, parts))
+        return f"{cheapest} Cost alone is no reason to release: set release criteria."
+    if allowed is None:
+        return f"{cheapest} But no release date is known yet that meets the criteria."
+    if allowed <= advice.least * (1 + 1e-6):
+        return cheapest
+    return (
+        f"{cheapest} But that is too soon for the criteria: the cheapest release that meets them "
+        f"is {advice.least_meeting_criteria_at.text}, at {prices.show(allowed)}."
+    )
 
 
 def _cheapest_text(advice: CostAdvice, prices: Prices, outlook: Outlook) -> str:
-    today, least = number(advice.today or 0.0), number(advice.least or 0.0)
+    today = prices.show(advice.today)
     if advice.least_at.value is None:
         return f"The expected cost, {today} today, keeps falling as far ahead as can be seen."
     if advice.least_at.value > outlook.now:
         return (
-            f"The expected cost is least {advice.least_at.text}: {least}, "
-            f"which saves {number(advice.saving or 0.0)} against releasing today."
+            f"The expected cost is least {advice.least_at.text}: {prices.show(advice.least)}, "
+            f"a saving of {prices.show(advice.saving)} on releasing today."
         )
-    start, end = np.array([[outlook.now], [outlook.now + prices.mission]])
-    risk = float(-np.expm1(-outlook.centre.between(start, end)[0]))
-    if risk > 1 - _HOPELESS_RELIABILITY:
+    if (survival := reliability(outlook, prices.mission).value or 0.0) < _POOR_RELIABILITY:
         return (
-            f"The expected cost is least today, at {today}, but only because more testing costs "
-            f"more than the failure it would prevent: the chance of one is {percent(risk)}."
+            f"The expected cost is least today, at {today}, only because testing is priced above "
+            f"the failure that it would prevent, whose chance is {percent(1 - survival)}."
         )
     passed = ""
     if advice.passed_least is not None:
-        passed = f" It was lowest, {number(advice.passed_least)}, at {advice.passed_least_at.text}."
-    return f"The expected cost is least today, at {today}.{passed}"
+        passed = f", up from {prices.show(advice.passed_least)} ({advice.passed_least_at.text})"
+    return f"From now on, the expected cost is least today, at {today}{passed}."

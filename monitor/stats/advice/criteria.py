@@ -10,9 +10,9 @@ import numpy as np
 
 from monitor.common.records import Estimate
 from monitor.common.wording import printable, quantity
-from monitor.stats.advice.gauges import BEYOND_DOUBT, Gauge
+from monitor.stats.advice.gauges import Gauge
 from monitor.stats.advice.lattice import DRAWS
-from monitor.stats.advice.outlook import TAILS, Outlook, quantiles
+from monitor.stats.advice.outlook import BEYOND_DOUBT, TAILS, Outlook, quantiles
 from monitor.stats.advice.phrases import Phrases, chance, listed, ranged, sentence
 from monitor.stats.advice.records import Criterion, When
 from monitor.stats.advice.waiting import (
@@ -33,12 +33,17 @@ _MOST_MARKS_LISTED = 5
 
 class Standing(NamedTuple):
     criterion: Criterion
-    reason: str = ""
-    """Why it is not met, or cannot be judged, to follow a colon."""
+    obstacle: str = ""
+    """Why it cannot be judged, or what must be done besides testing, as a clause."""
     holds: Floats | None = None
     """For an estimated criterion, whether it holds now on each draw."""
     settles: Floats | None = None
     """And from when it does."""
+
+    @property
+    def is_tested(self) -> bool:
+        """Whether testing can meet it. When defects get closed is not forecast."""
+        return self.criterion.name != "no-open"
 
 
 def gauge_standing(gauge: Gauge, outlook: Outlook | None, times: Floats) -> Standing:
@@ -54,11 +59,15 @@ def gauge_standing(gauge: Gauge, outlook: Outlook | None, times: Floats) -> Stan
 
     expected = settling_time(times, lambda at: gauge.load(outlook, at))
     if (confidence := gauge.confidence_for(outlook)) is not None:
-        expected = max(expected, quantiles(settles, confidence).item())
-    when = phrases.exactly_now() if met else dated(outlook, expected, settles)
-    state = "cannot be estimated yet" if current.value is None else f"now {gauge.show(current)}"
+        expected = max(expected, float(quantiles(settles, confidence)))
+    when = phrases.now() if met else dated(outlook, expected, settles)
+    state = "no estimate yet" if current.value is None else f"now {gauge.show(current)}"
     held_back = not met and gauge.load(outlook, times[:1])[0] <= 1
-    sure = f", {chance(likelihood)} sure to hold" if met or held_back else ""
+    if met:
+        state += f", met with {chance(likelihood)} confidence"
+    elif held_back:
+        state += f", met with only {chance(likelihood)} of the {chance(confidence or 0)} confidence"
+        state += " asked"
     criterion = Criterion(
         name=gauge.name,
         target=gauge.target,
@@ -67,18 +76,16 @@ def gauge_standing(gauge: Gauge, outlook: Outlook | None, times: Floats) -> Stan
         chance=likelihood,
         when=when,
         goal=gauge.goal,
-        text=_text(gauge.goal, state + sure, met, when),
+        text=_text(gauge.goal, state, met, when),
     )
-    reason = f"the goal is {gauge.goal}"
-    if held_back:
-        reason = f"it is only {chance(likelihood)} sure that there is {gauge.goal}"
-    return Standing(criterion, reason, holds.astype(float), settles)
+    return Standing(criterion, holds=holds.astype(float), settles=settles)
 
 
 def dated(outlook: Outlook, expected: float, draws: Floats) -> When:
-    """Before growth shows, a date would rest on the hope of it and not on the data."""
+    """Before growth shows, the blend's date would rest on hope and not on the data."""
     low, high = quantiles(draws, TAILS)
-    if not math.isfinite(expected) or not (outlook.shows_growth or math.isfinite(high)):
+    grounded = outlook.model or outlook.shows_growth or math.isfinite(high)
+    if not (grounded and math.isfinite(expected)):
         return When()
     return Phrases(outlook.series).when(ranged(expected, low, high))
 
@@ -89,9 +96,9 @@ def _doubt(gauge: Gauge, outlook: Outlook, likelihood: float) -> str | None:
     load = gauge.load(outlook, now)[0]
     if gauge.name == "remaining-faults" and outlook.model and math.isinf(load):
         return f"{outlook.model} sets no limit to the number of faults"
-    if gauge.is_doubtful(outlook) and (likelihood > 1 - BEYOND_DOUBT or outlook.is_early):
-        if outlook.is_early:
-            return f"only {quantity(outlook.series.failures, noun)} so far, too few to judge by"
+    if outlook.is_early:
+        return f"only {quantity(outlook.series.failures, noun)} so far, too few to judge by"
+    if gauge.is_doubtful(outlook) and likelihood > 1 - BEYOND_DOUBT:
         return f"{noun}s have not slowed enough to tell how many faults remain"
     if load <= 1 and likelihood >= (gauge.confidence_for(outlook) or 0.0):
         return f"the {noun} rate is low enough now, but still rising"
@@ -121,12 +128,12 @@ def fault_free_standing(
 ) -> Standing:
     phrases, quiet = Phrases(series), time_since_failure(series)
     met = quiet >= length * (1 - _ROUNDING)
-    when = phrases.exactly_now() if met else When()
+    when = phrases.now() if met else When()
     if not met and outlook is not None and periods is not None:
         ends = periods.first_from(np.full(DRAWS, series.end))
         when = dated(outlook, quantiles(ends, 0.5).item(), ends)
     goal = f"{phrases.span(length)} without a {phrases.noun}"
-    state = f"{phrases.span(quiet)} so far" if quiet else "one has only just been found"
+    state = f"{phrases.span(quiet)} so far" if quiet else "not yet begun"
     criterion = Criterion(
         name="fault-free",
         target=length,
@@ -135,9 +142,9 @@ def fault_free_standing(
         chance=float(met),
         when=when,
         goal=goal,
-        text=_text(goal, state if series.end else "no time has passed yet", met, when),
+        text=_text(goal, state, met, when),
     )
-    return Standing(criterion, f"the goal is {goal}")
+    return Standing(criterion)
 
 
 def no_open_standing(names: Sequence[str], series: Series, open_defects: OpenDefects) -> Standing:
@@ -159,11 +166,11 @@ def no_open_standing(names: Sequence[str], series: Series, open_defects: OpenDef
         current=Estimate(value=blocking),
         met=not blocking,
         chance=float(not blocking),
-        when=When() if blocking else Phrases(series).exactly_now(),
+        when=When() if blocking else Phrases(series).now(),
         goal=goal,
         text=sentence(f"{goal}: {state}"),
     )
-    return Standing(criterion, f"{quantity(blocking, 'open defect')} marked {kinds} must be closed")
+    return Standing(criterion, f"close {quantity(blocking, 'open defect')} marked {kinds}")
 
 
 def _plain(mark: str) -> str:

@@ -73,7 +73,7 @@ def _further_failures(outlook: Outlook, ends: Floats) -> list[Estimate]:
     expected = outlook.centre.between(start, ends)
     expected = np.where(np.isfinite(lows), expected, np.inf)
     return [
-        Estimate(value=value, low=min(low, np.floor(value)), high=max(high, np.ceil(value - 0.05)))
+        Estimate(value=value, low=min(low, np.floor(value)), high=max(high, np.floor(value + 0.95)))
         for value, low, high in zip(expected, lows, highs, strict=True)
     ]
 
@@ -84,8 +84,7 @@ def _text(outlook: Outlook, further: Estimate, stretch: str) -> str:
         return f"No forecast for {stretch}: that is too far ahead."
     more = f"more {noun}" if outlook.series.failures else noun
     if further.value < 0.5:
-        most = f" (at most {further.high:,.0f})" if further.high else ""
-        return f"Expect no {more}s in {stretch}{most}."
-    return (
-        f"Expect about {counted(round(further.value), more)} in {stretch}{bounds(further, count)}."
-    )
+        most = f", and at most {count(further.high)}" if further.high else ""
+        return f"Most likely no {more}s in {stretch}{most}."
+    expected = counted(round(further.value), more)
+    return f"Expect about {expected} in {stretch}{bounds(further, count)}."

@@ -12,7 +12,7 @@ from monitor.common.records import Estimate
 from monitor.common.wording import quantity
 from monitor.stats.advice import reliability
 from monitor.stats.advice.lattice import FOR_FAULTS
-from monitor.stats.advice.outlook import Outlook, quantiles
+from monitor.stats.advice.outlook import BEYOND_DOUBT, Outlook, quantiles
 from monitor.stats.advice.paths import Course
 from monitor.stats.advice.phrases import Phrases, bounds, percent
 from monitor.stats.advice.records import CriterionName
@@ -20,9 +20,6 @@ from monitor.stats.advice.settings import Rate, ReleaseSettings
 from monitor.stats.advice.spans import span_of
 from monitor.stats.series import Series
 from monitor.stats.timeline import Floats, Timeline
-
-BEYOND_DOUBT = 0.95
-"""The confidence asked of a figure that rests on too little to be taken at its best estimate."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +48,7 @@ class Gauge:
         return np.asarray(measures / places[:, None])
 
     def is_doubtful(self, outlook: Outlook) -> bool:
+        """Whether the figure rests on too little to be taken at its best estimate."""
         if self.name == "remaining-faults":
             return reliability.remaining_faults(outlook).value is None
         return outlook.is_early

@@ -27,4 +27,4 @@ BY_WEIGHT, FOR_LEVEL, FOR_DRIFT, FOR_WAIT, FOR_FAULTS = spread_points(DRAWS, 5)
 def pick_by_weight(weights: Floats) -> NDArray[np.intp]:
     """`DRAWS` indices, each appearing in proportion to its weight."""
     running = np.cumsum(weights)
-    return np.searchsorted(running, BY_WEIGHT * running[-1])
+    return np.asarray(np.searchsorted(running, BY_WEIGHT * running[-1]))

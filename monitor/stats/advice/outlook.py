@@ -13,6 +13,9 @@ from monitor.stats.series import Series
 from monitor.stats.timeline import Floats
 
 TAILS = (0.05, 0.95)
+BEYOND_DOUBT = 0.95
+FALLEN = 0.8
+"""Growth shows once the failure rate is, beyond doubt, below this share of its peak."""
 
 _COUNT_NODES = (np.arange(40) + 0.5) / 40
 _LARGEST_COUNT = 1e12
@@ -56,7 +59,7 @@ class Outlook:
         high = np.ceil(np.vstack([nodes[4], nodes[-1]]) + margin)
         low = np.full_like(high, -1.0)
         while (high - low > np.maximum(_COUNT_PRECISION * high, 1)).any():
-            middle = np.ceil((low + high) / 2)
+            middle = (low + high + 1) // 2
             reached = betainc(nodes / (spread - 1), middle + 1, 1 / spread).mean(axis=0) >= chances
             low, high = np.where(reached, low, middle), np.where(reached, middle, high)
         return np.where(high < _LARGEST_COUNT / 2, high, np.inf)

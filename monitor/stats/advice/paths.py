@@ -13,7 +13,7 @@ from monitor.stats.timeline import Floats
 AHEAD = np.concatenate([[0.0], np.geomspace(0.01, 10, 30), np.geomspace(20, 1e6, 10)])
 """Where a path's rate is held, in multiples of the time observed so far."""
 
-SEARCH_LENGTH = 10.0
+SEARCH_LENGTH = 5.0
 """A path's remaining faults are those found if testing lasted this many times as long in all."""
 
 
@@ -48,7 +48,7 @@ class Paths:
     @cached_property
     def _slopes(self) -> Floats:
         rises = np.diff(self.log_rates, append=self.log_rates[..., -1:])
-        return rises / np.append(np.diff(AHEAD), 1.0)
+        return np.asarray(rises / np.append(np.diff(AHEAD), 1.0))
 
     @cached_property
     def _totals(self) -> Floats:

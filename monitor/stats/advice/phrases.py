@@ -5,21 +5,19 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from monitor.common.records import Estimate, finite_or_none
+from monitor.common.records import Estimate
 from monitor.common.wording import number, quantity
 from monitor.stats.advice.records import Reading, When
 from monitor.stats.series import Series
 
+# Not from strftime, which follows the locale.
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _NEAR = timedelta(days=1)
 
 
-def ranged(value: float | None, low: float | None, high: float | None) -> Estimate:
+def ranged(value: float, low: float, high: float) -> Estimate:
     """The range is widened to hold the value."""
-    if value is not None and math.isfinite(value):
-        low = None if low is None else min(low, value)
-        high = None if high is None else max(high, value)
-    return Estimate(value=value, low=low, high=high)
+    return Estimate(value=value, low=min(low, value), high=max(high, value))
 
 
 def reading(estimate: Estimate, text: str) -> Reading:
@@ -32,8 +30,18 @@ def bounds(estimate: Estimate, show: Callable[[float], str]) -> str:
     if low == high:
         return ""
     if high is None:
-        return f" (at least {low}, perhaps far more)"
-    return f" (at most {high})" if low is None else f" ({low} to {high})"
+        return f" (at least {low}, perhaps far more)" if estimate.low else " (perhaps far more)"
+    if low is None:
+        return f" (at most {high}, perhaps far less)"
+    # `2 days to 5 days` is said as `2 to 5 days`.
+    amount, _, unit = low.partition(" ")
+    same_unit = unit and unit.rstrip("s") == high.partition(" ")[2].rstrip("s")
+    return f" ({amount if same_unit and amount[0].isdigit() else low} to {high})"
+
+
+def rough(value: float) -> float:
+    """Two significant digits, which is all that an estimate has."""
+    return float(f"{value:.2g}")
 
 
 def count(value: float) -> str:
@@ -51,7 +59,7 @@ def percent(share: float) -> str:
         return "under 0.1%"
     if share > 0.99999:
         return "over 99.999%"
-    digits = max(math.ceil(-math.log10(100 * min(1 - share, 10 * share))) + 1, 0)
+    digits = 0 if 0.01 <= share < 0.89 else 1 if share < 0.999 else 2 if share < 0.9999 else 3
     return f"{share:.{digits}%}"
 
 
@@ -82,16 +90,17 @@ class Phrases:
     def span(self, length: float) -> str:
         return self.series.timeline.describe(length)
 
-    def span_rounded_up(self, length: float) -> str:
-        """In the axis's own unit, so that `how many days?` is answered in days."""
+    def rough_span(self, length: float) -> str:
+        return self.span(length if self.series.timeline.dated else rough(length))
+
+    def further(self, length: float) -> str:
+        """`12 more days`: rounded up, and in the axis's own unit unless that is too coarse."""
         if self.series.timeline.dated and length < 1:
-            return self.span(length)
-        step = 10.0 ** (math.floor(math.log10(length)) - 2)
-        if length >= 10:
-            step = max(step, 1.0)
-        elif length >= 1:
-            step = 0.1
-        return quantity(step * math.ceil(length / step - 1e-6), self.series.timeline.unit)
+            return self.span(length).replace(" ", " more ", 1)
+        digit = 10.0 ** (math.floor(math.log10(length)) - 1)
+        step = max(digit / 10, 1.0) if length >= 10 else digit
+        rounded = step * math.ceil(length / step - 1e-6)
+        return quantity(rounded, f"more {self.series.timeline.unit}")
 
     def the_next(self, length: float) -> str:
         return f"the next {self.span(length).removeprefix('1 ')}"
@@ -103,10 +112,10 @@ class Phrases:
     def rate(self, estimate: Estimate, period: float | None = None) -> str:
         """`2.1 defects per week (1 to 4)`, by default for a period that keeps it readable."""
         value = estimate.value or 0.0
-        per = period or self._readable_period(max(value, (estimate.high or 0.0) / 100))
+        per = period or self._readable_period(value)
 
         def show(rate: float) -> str:
-            return number(rate * per) if rate * per >= 0.001 else "under 0.001"
+            return number(rough(rate * per)) if rate * per >= 0.001 else "under 0.001"
 
         plural = "" if show(value) == "1" else "s"
         return f"{show(value)} {self.noun}{plural} {self.per(per)}{bounds(estimate, show)}"
@@ -117,60 +126,49 @@ class Phrases:
             return 1 / 1440 if rate > 1440 else 1 / 24 if rate > 200 else 1.0 if rate >= 1 else 7.0
         return 1.0 if rate >= 0.01 else 10.0 ** math.ceil(-math.log10(rate))
 
-    def when(self, estimate: Estimate) -> When:
-        """Its text can follow `until` or `by`."""
-        times = (estimate.value, estimate.low, estimate.high)
-        date, low_date, high_date = (
-            None if time is None else self.series.timeline.date_at(time) for time in times
-        )
-        return When(
-            **estimate.model_dump(),
-            date=date,
-            low_date=low_date,
-            high_date=high_date,
-            text=self._when_text(estimate, date),
-        )
-
-    def exactly_now(self) -> When:
-        return self.when(Estimate(value=self.series.end))
+    def now(self) -> When:
+        end = self.series.end
+        return When(value=end, date=self.series.timeline.date_at(end), text="now")
 
     def exactly(self, time: float, date: datetime | None = None) -> When:
-        date = date or self.series.timeline.date_at(time)
-        return When(value=finite_or_none(time), date=date, text=self._point(time, date))
-
-    def _when_text(self, estimate: Estimate, date: datetime | None) -> str:
-        now = self.series.end
-        if estimate.value is None:
-            return "unknown"
-        if estimate.value <= now:
-            return "now"
-        if date is None:
-            ahead = Estimate(
-                low=(estimate.low or now) - now, high=estimate.high and estimate.high - now
-            )
-            length = quantity(estimate.value - now, self.series.timeline.unit)
-            return f"about {length} from now{bounds(ahead, number)}"
-        low, high = (self._dated(time) for time in (estimate.low, estimate.high))
-        day = self._point(estimate.value, date)
-        if low == high:
-            return f"about {day}"
-        if high is None:
-            return f"about {day} ({low} at the earliest, perhaps much later)"
-        return f"about {day} ({low} to {high})"
-
-    def _dated(self, time: float | None) -> str | None:
-        if time is not None and time <= self.series.end:
-            return "now"
-        date = None if time is None else self.series.timeline.date_at(time)
-        return None if time is None or date is None else self._point(time, date)
-
-    def _point(self, time: float, date: datetime | None) -> str:
         timeline = self.series.timeline
-        if date is None:
-            return f"{quantity(time, timeline.unit)} from the start"
+        if date := date or timeline.date_at(time):
+            return When(value=time, date=date, text=self._day(date))
+        return When(value=time, text=f"{quantity(time, timeline.unit)} from the start")
+
+    def when(self, estimate: Estimate) -> When:
+        """`about 14 Mar 2027 (2 Mar to 20 Apr 2027)`, or `in about 6 weeks (3 to 18)`."""
+        date, low_date, high_date = (
+            None if time is None else self.series.timeline.date_at(time)
+            for time in (estimate.value, estimate.low, estimate.high)
+        )
+        when = When(**dict(estimate), date=date, low_date=low_date, high_date=high_date)
+        return when.model_copy(update={"text": self._when_text(when)})
+
+    def _when_text(self, when: When) -> str:
+        now = self.series.end
+        if when.value is None or when.low is None:
+            return "unknown"
+        if when.value <= now:
+            return "now"
+        if when.date is None or when.low_date is None:
+            ahead = Estimate(low=when.low - now, high=when.high and when.high - now)
+            length = quantity(rough(when.value - now), self.series.timeline.unit)
+            return f"in about {length}{bounds(ahead, lambda end: number(rough(end)))}"
+        day = self._day(when.date)
+        low = self._day(when.low_date) if when.low > now else "now"
+        if when.high_date is None:
+            earliest = "perhaps now" if low == "now" else f"{low} at the earliest"
+            return f"about {day} ({earliest}, perhaps much later)"
+        if low == (high := self._day(when.high_date)):
+            return f"about {day}"
+        return f"about {day} ({low.removesuffix(high[-5:])} to {high})"
+
+    def _day(self, date: datetime) -> str:
+        """With the time of day where that is near enough to matter, and known."""
         day = f"{date.day} {_MONTHS[date.month - 1]} {date.year}"
-        today = timeline.date_at(self.series.end)
+        today = self.series.timeline.date_at(self.series.end)
         by_the_hour = self.series.counts is None and f"{date:%H:%M}" != "23:59"
         if by_the_hour and today is not None and abs(date - today) < _NEAR:
-            return f"{day} {date:%H:%M %Z}".strip()
+            return f"{day} at {date:%H:%M}"
         return day

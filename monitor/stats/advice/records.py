@@ -6,7 +6,7 @@ Each `text` is ready to show, units and dates included, and may quote a user's o
 
 from typing import Literal
 
-from pydantic import AwareDatetime
+from pydantic import AwareDatetime, Field
 
 from monitor.common.records import Estimate, Figure, Record
 
@@ -39,7 +39,7 @@ class Forecast(Record):
     expected: Figure = None
     low: int | None = None
     high: int | None = None
-    weights: dict[str, float] = {}
+    weights: dict[str, float] = Field(default_factory=dict)
     """Each model's share in the forecast, largest first."""
     text: str = ""
 
@@ -104,18 +104,20 @@ class CostAdvice(Record):
 class Curve(Record):
     """Points to draw. `dates` is empty without a calendar; `low` and `high`, without a band."""
 
-    times: list[float] = []
-    dates: list[AwareDatetime | None] = []
-    values: list[Figure] = []
-    low: list[Figure] = []
-    high: list[Figure] = []
+    times: list[float] = Field(default_factory=list)
+    dates: list[AwareDatetime | None] = Field(default_factory=list)
+    values: list[Figure] = Field(default_factory=list)
+    low: list[Figure] = Field(default_factory=list)
+    high: list[Figure] = Field(default_factory=list)
 
 
 class Release(Record):
     verdict: Verdict = "cannot-tell"
+    headline: str = ""
+    """The verdict in one sentence, with its date or its reason."""
     text: str = ""
-    """The verdict in plain words, with its date or its reason."""
-    criteria: list[Criterion] = []
+    """The headline, and what is still to be done."""
+    criteria: list[Criterion] = Field(default_factory=list)
     """Empty if none are set."""
     chance_now: Figure = None
     """The chance that every criterion truly holds now."""
@@ -128,7 +130,7 @@ class Release(Record):
     """How much more testing without a failure would make the verdict `ready`."""
     cost: CostAdvice | None = None
     """None without costs, or without a forecast."""
-    hints: list[str] = []
+    hints: list[str] = Field(default_factory=list)
     """What to set to get more advice."""
     cost_curve: Curve = Curve()
     reliability_curve: Curve = Curve()
@@ -153,7 +155,7 @@ class Outcome(Record):
 
 
 class TrackRecord(Record):
-    outcomes: list[Outcome] = []
+    outcomes: list[Outcome] = Field(default_factory=list)
     """Oldest first."""
     coverage: Figure = None
     """The share of outcomes within their forecast's range."""

@@ -56,8 +56,11 @@ class Adviser:
             quiet_time_needed=self._quiet_time(),
             hints=verdict_text.hints(self.settings, bool(self._standings), self._planned),
         )
-        text = verdict_text.verdict(release, self._standings, self.series, self.outlook)
-        return self._with_costs_and_curves(release.model_copy(update={"text": text}))
+        headline = verdict_text.headline(release, self._standings, self.series, self.outlook)
+        text = f"{headline} {verdict_text.still_to_do(self._standings)}".strip()
+        return self._with_costs_and_curves(
+            release.model_copy(update={"headline": headline, "text": text})
+        )
 
     @cached_property
     def _gauges(self) -> list[Gauge]:
@@ -109,8 +112,7 @@ class Adviser:
 
     @cached_property
     def _tested(self) -> Sequence[Standing]:
-        """The criteria that testing can meet; when defects get closed is not forecast."""
-        return [standing for standing in self._standings if standing.criterion.name != "no-open"]
+        return [standing for standing in self._standings if standing.is_tested]
 
     @cached_property
     def _ready_times(self) -> Floats | None:
@@ -125,7 +127,7 @@ class Adviser:
     @cached_property
     def _ready_at(self) -> When:
         if self._verdict == "ready":
-            return Phrases(self.series).exactly_now()
+            return Phrases(self.series).now()
         each = [standing.criterion.when.value for standing in self._tested]
         if self.outlook is None or self._ready_times is None or None in each:
             return When()
@@ -164,7 +166,7 @@ class Adviser:
         needed = quiet_time_needed(self.outlook, self._gauges, self.predictor, at_least)
         if math.isinf(needed):
             return Reading()
-        others = len(self._tested) < len(self._standings) and not self._standings[-1].criterion.met
+        others = any(not (s.is_tested or s.criterion.met) for s in self._standings)
         return Reading(value=needed, text=verdict_text.quiet_time(needed, self.series, others))
 
     def _with_costs_and_curves(self, release: Release) -> Release:

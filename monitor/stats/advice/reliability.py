@@ -19,20 +19,15 @@ from monitor.stats.series import Series
 from monitor.stats.uncertainty import intensity_interval, reliability_interval, remaining_interval
 
 # In multiples of the failures seen. Past it, the blend says more of its priors than of the data.
-_CREDIBLE_REMAINING = 4.0
+_CREDIBLE_REMAINING = 3.0
 _LONGEST_GAP = 1000.0
 """In multiples of the time observed."""
 
 
 def reliability_now(outlook: Outlook, mission: float) -> Reliability:
     series = outlook.series
-    figures = _figures(
-        series,
-        mission,
-        reliability(outlook, mission),
-        remaining_faults(outlook),
-        intensity(outlook),
-    )
+    estimates = reliability(outlook, mission), remaining_faults(outlook), intensity(outlook)
+    figures = _figures(series, mission, *estimates)
     return Reliability(**dict(figures), mission=mission, mission_text=Phrases(series).span(mission))
 
 
@@ -47,12 +42,8 @@ def model_figures(fit: Fit, mission: float, thorough: bool) -> Figures:
     """A model's textbook figures; `thorough` adds their profile-likelihood ranges."""
     series = fit.series
     if thorough:
-        ranges = (
-            reliability_interval(fit, mission),
-            remaining_interval(fit),
-            intensity_interval(fit),
-        )
-        return _figures(series, mission, *ranges)
+        survival = reliability_interval(fit, mission)
+        return _figures(series, mission, survival, remaining_interval(fit), intensity_interval(fit))
     values = fit.reliability(mission), fit.remaining(series.end), fit.intensity(series.end)
     return _figures(series, mission, *(Estimate(value=float(value)) for value in values))
 
@@ -78,7 +69,7 @@ def remaining_faults(outlook: Outlook) -> Estimate:
     if not (supported and value <= most):
         return Estimate()
     low, high = outlook.count_range(outlook.draws.remaining(now))[:, 0]
-    return ranged(value, low, high if high <= most else None)
+    return ranged(value, low, high if high <= most else np.inf)
 
 
 def _figures(
@@ -105,7 +96,8 @@ def _reliability_text(phrases: Phrases, estimate: Estimate, mission: float) -> s
 def remaining_reading(remaining: Estimate) -> Reading:
     if remaining.value is None:
         return Reading()
-    return reading(remaining, counted(remaining.value, "fault") + bounds(remaining, count))
+    shown = counted(remaining.value, "fault") if remaining.value >= 0.1 else "under 0.1 faults"
+    return reading(remaining, shown + bounds(remaining, count))
 
 
 def _time_between_failures(phrases: Phrases, rate: Estimate) -> Reading:
@@ -116,8 +108,8 @@ def _time_between_failures(phrases: Phrases, rate: Estimate) -> Reading:
     )
     gap = Estimate(value=value, low=low, high=high)
     if value is None:
-        return Reading() if low is None else reading(gap, f"at least {phrases.span(low)}")
-    return reading(gap, phrases.span(value) + bounds(gap, phrases.span))
+        return Reading() if low is None else reading(gap, f"at least {phrases.rough_span(low)}")
+    return reading(gap, phrases.rough_span(value) + bounds(gap, phrases.rough_span))
 
 
 def _share_found(remaining: Estimate, seen: int) -> Reading:

@@ -123,6 +123,9 @@ class Costs(Settings):
     field_failure: Amount = Field(
         description="The cost if the released software fails within the mission time."
     )
+    currency: str | None = Field(
+        None, max_length=20, description="What to write after each cost, as in EUR."
+    )
 
 
 class ReleaseSettings(Settings):

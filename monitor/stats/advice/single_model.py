@@ -5,7 +5,7 @@ from scipy.special import gammaincinv, stdtrit
 
 from monitor.stats.advice.cells import burstiness_of
 from monitor.stats.advice.lattice import DRAWS, FOR_LEVEL, pick_by_weight, spread_points
-from monitor.stats.advice.outlook import Outlook
+from monitor.stats.advice.outlook import BEYOND_DOUBT, FALLEN, Outlook
 from monitor.stats.fit import Fit
 from monitor.stats.goodness import scatter
 from monitor.stats.timeline import Floats
@@ -14,6 +14,7 @@ _FREEDOM = 4
 _PROPOSALS = stdtrit(_FREEDOM, spread_points(2 * DRAWS, 6)).T
 _LOG_PROPOSAL_DENSITIES = -(_FREEDOM + 1) / 2 * np.log1p(_PROPOSALS**2 / _FREEDOM)
 _LEAST_BEND = 0.25
+_PAST = np.linspace(0.02, 1, 12)
 
 
 def single_model(fit: Fit) -> Outlook:
@@ -21,14 +22,15 @@ def single_model(fit: Fit) -> Outlook:
     series = fit.series
     burstiness = max(burstiness_of(series), scatter(fit).dispersion)
     expected = burstiness * gammaincinv(series.failures / burstiness + 1 / 3, FOR_LEVEL)
-    before, now = fit.intensity([0.999 * series.end, series.end])
+    draws = fit.curves(_plausible_positions(fit, burstiness), np.log(expected))
+    rates = draws.intensity(series.end * _PAST)
     return Outlook(
         series=series,
         centre=fit.curve,
-        draws=fit.curves(_plausible_positions(fit, burstiness), np.log(expected)),
+        draws=draws,
         burstiness=burstiness,
         weights={fit.name: 1.0},
-        shows_growth=bool(now < before or now == 0),
+        shows_growth=bool((rates[:, -1] <= FALLEN * rates.max(axis=1)).mean() >= BEYOND_DOUBT),
         model=fit.name,
     )
 

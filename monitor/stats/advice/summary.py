@@ -11,7 +11,7 @@ def summary(
 ) -> str:
     state = _state(series, chart, slowing)
     if release.criteria:
-        return f"{state} {release.text}"
+        return f"{state} {release.headline}"
     return f"{state} {forecast.text}" if series.failures else state
 
 

@@ -10,57 +10,57 @@ from monitor.stats.advice.settings import ReleaseSettings
 from monitor.stats.series import Series
 
 
-def verdict(
+def headline(
     release: Release, standings: Sequence[Standing], series: Series, outlook: Outlook | None
 ) -> str:
-    """The first sentence stands by itself."""
     if not standings:
         return "Cannot tell yet: no release criteria are set."
     if release.verdict == "ready":
         return _ready(release, standings)
     if release.verdict == "cannot-tell":
-        return f"Cannot tell yet: {_reasons(standings, None)}."
-    parts = [_keep_testing(release, standings, series, outlook), _against_the_plan(release, series)]
-    return " ".join(filter(None, parts))
+        return f"Cannot tell yet: {_doubts(standings)}."
+    clauses = [_keep_testing(release, standings, outlook), _against_the_plan(release, series)]
+    return sentence("; ".join(filter(None, clauses)))
+
+
+def still_to_do(standings: Sequence[Standing]) -> str:
+    goals = [s.criterion.goal for s in standings if s.is_tested and s.criterion.met is False]
+    return f"Still to reach: {listed(goals)}." if goals else ""
 
 
 def _ready(release: Release, standings: Sequence[Standing]) -> str:
-    subject = "the criterion is" if len(standings) == 1 else "every criterion is"
+    met = "the criterion is met" if len(standings) == 1 else "every criterion is met"
     if all(standing.holds is None for standing in standings):
-        return f"Ready to release: {subject} met."
-    return f"Ready to release: {subject} met ({chance(release.chance_now or 0.0)} sure)."
+        return f"Ready to release: {met}."
+    return f"Ready to release: {met}, with {chance(release.chance_now or 0.0)} confidence."
 
 
-def _reasons(standings: Sequence[Standing], met: bool | None) -> str:
-    return listed(list(dict.fromkeys(s.reason for s in standings if s.criterion.met is met)))
+def _doubts(standings: Sequence[Standing]) -> str:
+    return listed(list(dict.fromkeys(s.obstacle for s in standings if s.criterion.met is None)))
 
 
-def _keep_testing(
-    release: Release, standings: Sequence[Standing], series: Series, outlook: Outlook | None
-) -> str:
-    unmet = [standing for standing in standings if standing.criterion.met is False]
-    goals = listed([s.criterion.goal for s in unmet if s.criterion.name != "no-open"])
-    closing = [s.reason for s in unmet if s.criterion.name == "no-open"]
-    if not goals:
-        return f"Not ready: {closing[0]}."
-    also = [sentence(f"also, {reason}") for reason in closing]
-    if release.ready_at.value is not None:
-        return " ".join([f"Keep testing until {release.ready_at.text}, to reach {goals}.", *also])
-    why = _why_no_date(standings, series, outlook)
-    return " ".join([f"Keep testing; no date can be given yet, since {why}.", *also])
+def _keep_testing(release: Release, standings: Sequence[Standing], outlook: Outlook | None) -> str:
+    tested = [standing for standing in standings if standing.is_tested]
+    closing = [s.obstacle for s in standings if not s.is_tested and s.criterion.met is False]
+    if all(standing.criterion.met is not False for standing in tested):
+        return f"not ready: first {closing[0]}"
+    when = release.ready_at
+    if when.value is None:
+        testing = f"keep testing (no date yet: {_why_no_date(tested, outlook)})"
+    elif when.text.startswith("in "):
+        testing = f"keep testing for {when.text.removeprefix('in ')}"
+    else:
+        testing = f"keep testing until {when.text}"
+    return ", and ".join([testing, *closing])
 
 
-def _why_no_date(standings: Sequence[Standing], series: Series, outlook: Outlook | None) -> str:
-    tested = [standing for standing in standings if standing.criterion.name != "no-open"]
-    if unknown := _reasons(tested, None):
-        return unknown
+def _why_no_date(tested: Sequence[Standing], outlook: Outlook | None) -> str:
+    if doubts := _doubts(tested):
+        return doubts
     if outlook is None or outlook.is_early:
         return "there is too little to go on"
-    noun = Phrases(series).noun
-    if not outlook.shows_growth:
-        return f"{noun}s are not clearly slowing"
-    far = [s.criterion.goal for s in tested if s.criterion.when.value is None]
-    return f"{noun}s are slowing too little to reach {listed(far) or 'every goal at once'}"
+    noun = Phrases(outlook.series).noun
+    return f"{noun}s are {'slowing too little' if outlook.shows_growth else 'not clearly slowing'}"
 
 
 def _against_the_plan(release: Release, series: Series) -> str:
@@ -68,15 +68,15 @@ def _against_the_plan(release: Release, series: Series) -> str:
     if planned.value is None or release.chance_by_planned is None:
         return ""
     if planned.value < series.end:
-        return f"The planned release, {planned.text}, has passed."
+        return f"the planned release, {planned.text}, has passed"
     likelihood = chance(release.chance_by_planned)
-    return f"The chance of being ready by the planned release, {planned.text}, is {likelihood}."
+    return f"the chance of being ready by the planned release, {planned.text}, is {likelihood}"
 
 
 def quiet_time(needed: float, series: Series, other_criteria_unmet: bool) -> str:
     phrases = Phrases(series)
-    text = f"{phrases.span_rounded_up(needed)} more without a {phrases.noun}"
-    return f"{text}, besides the criterion on open defects" if other_criteria_unmet else text
+    text = f"{phrases.further(needed)} without a {phrases.noun}"
+    return f"{text}, if the criterion on open defects is met too" if other_criteria_unmet else text
 
 
 def hints(settings: ReleaseSettings, has_criteria: bool, planned: When) -> list[str]:

@@ -19,7 +19,7 @@ _ZOOM = np.linspace(0, 1, 33)
 def times_in_sight(now: float, *lengths: float) -> Floats:
     """From now until as far as dates are looked for, which is at least each of `lengths` ahead."""
     farthest = max(lengths, default=0.0)
-    times = now + SIGHT * now * _STEPS
+    times: Floats = now + SIGHT * now * _STEPS
     if farthest <= SIGHT * now:
         return times
     return np.append(times, now + np.geomspace(SIGHT * now, farthest, 17)[1:])
