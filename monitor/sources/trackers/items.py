@@ -19,20 +19,25 @@ _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 
 def text(value: object) -> str:
     """A scalar as text, or an object's name."""
-    if isinstance(value, Mapping):
+    # The common case comes first, since a saved listing can hold millions of values.
+    if type(value) is str and value.isprintable():
+        return value.strip()
+    if isinstance(value, dict):
         value = next((value[key] for key in _NAME_KEYS if value.get(key)), None)
     return "" if value is None else _UNSTORABLE.sub("\ufffd", str(value)).strip()
 
 
 def texts(value: object) -> tuple[str, ...]:
     """The same for a field that may hold one value or many."""
+    if value is None:
+        return ()
     return tuple(filter(None, map(text, value if isinstance(value, list) else [value])))
 
 
 def identifier(value: object) -> str:
-    if not isinstance(value, str | int) or not text(value):
+    if not isinstance(value, str | int) or not (written := text(value)):
         raise ValueError("it has no id")
-    return text(value)
+    return written
 
 
 def moment(value: object) -> datetime:
@@ -40,7 +45,7 @@ def moment(value: object) -> datetime:
         parsed = datetime.fromisoformat(str(value))
     except ValueError:
         raise ValueError(f"{str(value)[:40]!r} is not a time") from None
-    return parsed.replace(tzinfo=parsed.tzinfo or UTC).astimezone(UTC)
+    return parsed.astimezone(UTC) if parsed.tzinfo else parsed.replace(tzinfo=UTC)
 
 
 def optional_moment(value: object) -> datetime | None:

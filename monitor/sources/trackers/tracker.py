@@ -112,6 +112,9 @@ class Tracker(Source):
             previous = None
         with closing(Client(self.access(), request.stopping)) as client:
             listed = self._list(client, previous.since if previous else None, columns)
+            if previous and not listed and previous.known != digest(()):
+                # Even the overlap is gone: deleted, or hidden from a token that lost its rights.
+                previous, listed = None, self._list(client, None, columns)
         cursor = Cursor.after(listed, client.began or datetime.now(UTC), previous, columns)
         unchanged = previous is not None and digest(listed) == previous.known
         defects = () if unchanged else tuple(entry.defect for entry in listed)

@@ -141,6 +141,13 @@ class TestIncrementalPolls:
         assert not small.poll(after=before).complete
         assert set(by_number(small.poll())) == {1, 3}
 
+    def test_list_everything_at_once_if_the_known_issues_are_out_of_sight(self, small):
+        before = small.poll()
+        small.issues.clear()
+
+        poll = small.poll(after=before)
+        assert (poll.complete, poll.defects) == (True, ())
+
     def test_list_everything_if_the_cursor_is_unreadable(self, small):
         assert small.poll(after=Poll(cursor="{")).complete
 
@@ -254,7 +261,7 @@ class TestCredentials:
         assert (small.calls[-1].headers["Authorization"] or LEAK).split()[-1] not in message
 
     def test_reach_no_log(self, small, caplog):
-        with caplog.at_level(logging.DEBUG):
+        with caplog.at_level(logging.DEBUG), caplog.at_level(logging.DEBUG, "urllib3"):
             small.poll()
         assert urlsplit(small.url).netloc in caplog.text
         assert LEAK not in caplog.text
