@@ -213,9 +213,9 @@ class TimeSettings(Settings):
     def effort(self) -> Effort | None:
         if self.effort_log is None:
             return None
-        first_day, logged = read_effort_log(self.effort_log)
+        first_day, logged, notes = read_effort_log(self.effort_log)
         working_days = _working_days(self.weekdays, self.holidays)
-        return Effort(first_day, logged, working_days, self.planned_hours_per_week)
+        return Effort(first_day, logged, working_days, self.planned_hours_per_week, notes)
 
 
 @lru_cache(maxsize=64)

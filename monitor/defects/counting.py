@@ -26,6 +26,7 @@ COMMON_FIELDS: dict[str, Callable[[Defect], tuple[str, ...]]] = {
     "version": lambda defect: defect.versions,
     "component": lambda defect: defect.components,
 }
+_MOST_REMEMBERED = 10_000
 _SYNONYMS = {"labels": "label", "versions": "version", "components": "component", "state": "status"}
 
 
@@ -105,10 +106,25 @@ class CountingRule(Settings):
             return "no longer listed by its source"
         if defect.pull_request:
             return "pull request"
-        reason = self._filtered_out(defect) or self._outside_dates(defect, zone)
+        reason = self._narrows and (self._filtered_out(defect) or self._outside_dates(defect, zone))
         if reason or self.all:
-            return reason
-        return self._other_work(defect) or self._turned_down(defect)
+            return reason or None
+        # A long history has few distinct combinations of these.
+        words_used = (defect.type, defect.severity, defect.status, defect.resolution, defect.labels)
+        verdicts = self._verdicts
+        if (verdict := verdicts.get(words_used)) is None:
+            verdict = self._other_work(defect) or self._turned_down(defect) or ""
+            if len(verdicts) < _MOST_REMEMBERED:
+                verdicts[words_used] = verdict
+        return verdict or None
+
+    @cached_property
+    def _verdicts(self) -> dict[tuple[object, ...], str]:
+        return {}
+
+    @cached_property
+    def _narrows(self) -> bool:
+        return bool(self._filters or self.exclude_labels or self.created_from or self.created_to)
 
     @cached_property
     def _filters(self) -> list[tuple[str, frozenset[str], str]]:

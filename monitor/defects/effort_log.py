@@ -1,28 +1,37 @@
 """The log of test effort: a table of dates and hours."""
 
+import re
 from datetime import UTC
 from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 from monitor.common.errors import InputError
 from monitor.defects.schedules import day_number
-from monitor.defects.tables.dates import read_dates
+from monitor.defects.tables.dates import DateReader
 from monitor.defects.tables.loading import read_bytes, read_table
 from monitor.defects.tables.numbers import read_numbers
-from monitor.defects.tables.table import Layout
-from monitor.defects.vocabulary import terms, words
+from monitor.defects.tables.table import Layout, Table
+from monitor.defects.vocabulary import translated, words
 
-_DATE = terms("date, day, datum, spent on, work date")
-_HOURS = terms("hours, effort, test hours, effort hours, hours spent, stunden")
+_DATE = translated("effort_date", "headings")
+_HOURS = translated("effort_hours", "headings")
+_HOURS_AND_MINUTES = re.compile(r"(\d{1,4}):([0-5]\d)(?::[0-5]\d)?")
 
 
-def read_effort_log(path: Path) -> tuple[int, tuple[float, ...]]:
-    """The number of the first logged day, and the hours of each day from then on."""
+class EffortLog(NamedTuple):
+    first_day: int
+    hours: tuple[float, ...]
+    """Of each day from the first on."""
+    notes: tuple[str, ...]
+
+
+def read_effort_log(path: Path) -> EffortLog:
     return _parse(str(path), read_bytes(path))
 
 
 def _columns(header: list[str]) -> list[int]:
-    headings = [words(heading) for heading in header]
+    headings = [words(heading).removesuffix(" h").removesuffix(" hours") for heading in header]
     found = [
         [i for i, heading in enumerate(headings) if heading in names] for names in (_DATE, _HOURS)
     ]
@@ -30,16 +39,33 @@ def _columns(header: list[str]) -> list[int]:
 
 
 @lru_cache(maxsize=32)
-def _parse(name: str, content: bytes) -> tuple[int, tuple[float, ...]]:
+def _parse(name: str, content: bytes) -> EffortLog:
     layout = Layout(_columns, "an effort log needs the columns date and hours")
     table = read_table(name, content, layout)
+    if not table.size:
+        raise InputError(f"{name}: the effort log holds no hours yet")
     date_column, hours_column = _columns(table.header)
-    moments, _ = read_dates(table, date_column, UTC, advice="write the dates like 2026-12-21")
+    dates = DateReader(table, date_column, advice="write the dates like 2026-12-21")
+    moments, _ = dates.read_column(UTC)
     hours_by_day: dict[int, float] = {}
-    for moment, hours in zip(moments, read_numbers(table, hours_column).tolist(), strict=True):
+    for moment, hours in zip(moments, _hours(table, hours_column), strict=True):
         day = day_number(moment.date())
         hours_by_day[day] = hours_by_day.get(day, 0.0) + hours
     if not any(hours_by_day.values()):
-        raise InputError(f"{name}: the effort log holds no hours yet")
+        raise InputError(f"{name}: the effort log holds only zeros")
     days = range(min(hours_by_day), max(hours_by_day) + 1)
-    return days.start, tuple(hours_by_day.get(day, 0.0) for day in days)
+    return EffortLog(
+        days.start,
+        tuple(hours_by_day.get(day, 0.0) for day in days),
+        tuple(f"Effort log: {note}" for note in table.notes),
+    )
+
+
+def _hours(table: Table, index: int) -> list[float]:
+    """Written as 7.5, 7,5 or 7:30."""
+    cells = table.column(index)
+    clocks = list(map(_HOURS_AND_MINUTES.fullmatch, cells))
+    whole = [clock[1] if clock else cell for clock, cell in zip(clocks, cells, strict=True)]
+    table.replace_column(index, whole)
+    minutes = [int(clock[2]) if clock else 0 for clock in clocks]
+    return [float(h) + m / 60 for h, m in zip(read_numbers(table, index), minutes, strict=True)]

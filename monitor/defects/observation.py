@@ -2,8 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta
+
+import numpy as np
 
 from monitor.common.errors import InputError
 from monitor.common.wording import quantity
@@ -15,6 +17,7 @@ from monitor.defects.schedules import Effort
 from monitor.defects.timelines import DatedTimeline
 from monitor.defects.vocabulary import NEUTRAL_TYPES, names_a_defect, words
 from monitor.stats.series import Series
+from monitor.stats.timeline import Floats
 
 # A few rows typed without a time should not cost all the others their precision.
 _MOST_DATE_ONLY_SHARE = 0.1
@@ -28,7 +31,7 @@ class Observation:
     """The counted defects in order: failure k is `defects[k - 1]`. Empty for a series file."""
     left_out: tuple[tuple[Defect, str], ...] = ()
     """Each item that does not count, with the reason in a few plain words."""
-    notes: tuple[str, ...] = field(default=())
+    notes: tuple[str, ...] = ()
     """What the user should know about how the data were read."""
 
     @property
@@ -61,19 +64,18 @@ def observe(
         raise InputError(f"these defects have dates, so start must be a date, not {time.start:g}")
     window = _Window(time, until)
     zone = time.tzinfo
-    counted, left_out = [], []
+    kept, left_out = [], []
     for defect in defects:
         if reason := rule.reason_left_out(defect, zone) or window.reason_left_out(defect):
             left_out.append((defect, reason))
         else:
-            counted.append(defect)
-    # Ties are ordered by id, so that the order of rows and of polls changes nothing.
-    counted.sort(key=lambda d: (d.created.timestamp(), d.source, len(d.id), d.id))
+            kept.append(defect)
+    counted, stamps = _in_order(kept)
 
     date_only = sum(defect.date_only for defect in counted)
     by_day = date_only > _MOST_DATE_ONLY_SHARE * len(counted)
     place = daily_counts if by_day else failure_times
-    series = place(counted, time, window.origin(counted, by_day), window.end)
+    series = place(stamps, time, window.origin(counted, by_day), window.end)
 
     observation = Observation(series, tuple(counted), tuple(left_out))
     notes = _counting_notes(observation, rule) + window.notes()
@@ -82,6 +84,20 @@ def observe(
     elif date_only and not by_day:
         notes.append(f"{quantity(date_only, 'defect')} with no time of day: placed at midnight.")
     return replace(observation, notes=tuple(notes))
+
+
+def _in_order(defects: list[Defect]) -> tuple[list[Defect], Floats]:
+    """The defects by creation, and their Unix times."""
+    stamps = np.array([defect.created.timestamp() for defect in defects])
+    order = np.argsort(stamps)
+    stamps = stamps[order]
+    ordered = [defects[position] for position in order.tolist()]
+    # Ties are ordered by id, so that the order of rows and of polls changes nothing.
+    _, starts, sizes = np.unique(stamps, return_index=True, return_counts=True)
+    for start, size in zip(starts[sizes > 1].tolist(), sizes[sizes > 1].tolist(), strict=True):
+        tie = slice(start, start + size)
+        ordered[tie] = sorted(ordered[tie], key=lambda d: (d.source, len(d.id), d.id))
+    return ordered, stamps
 
 
 def observe_series(series: Series, time: TimeSettings) -> Observation:
@@ -161,12 +177,13 @@ class _Window:
         if not self._effort:
             return []
         last_day = self._midnight(self._effort.end_day - 1).date()
-        if self._log_end:
-            return [
-                f"The effort log ends on {last_day}. Later defects wait for it, and no later "
-                "date can be forecast, unless planned_hours_per_week is set."
-            ]
-        return [f"The effort log ends on {last_day}; the planned effort is assumed from then on."]
+        afterwards = (
+            "Later defects wait for it, and no later date can be forecast, unless "
+            "planned_hours_per_week is set."
+            if self._log_end
+            else "The planned effort is assumed from then on."
+        )
+        return [*self._effort.notes, f"The effort log ends on {last_day}. {afterwards}"]
 
 
 def _counting_notes(observation: Observation, rule: CountingRule) -> list[str]:
@@ -175,9 +192,8 @@ def _counting_notes(observation: Observation, rule: CountingRule) -> list[str]:
     if rule.all or "label" in rule.columns:
         return []
     untyped = [defect for defect in observation.defects if words(defect.type) in NEUTRAL_TYPES]
-    bug_labels = Counter(
-        label for defect in untyped for label in defect.labels if names_a_defect(label)
-    )
+    labels = Counter(label for defect in untyped for label in defect.labels)
+    bug_labels = Counter({label: n for label, n in labels.items() if names_a_defect(label)})
     if not bug_labels:
         return []
     label, carrying = bug_labels.most_common(1)[0]

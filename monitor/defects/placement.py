@@ -1,6 +1,5 @@
 """Placing counted defects on a time axis, as failure times or as daily counts."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, datetime
 
@@ -8,7 +7,6 @@ import numpy as np
 
 from monitor.common.errors import InputError
 from monitor.defects.axis import TimeSettings
-from monitor.defects.defect import Defect
 from monitor.defects.timelines import DatedTimeline
 from monitor.defects.zones import local_days
 from monitor.stats.series import Series
@@ -18,11 +16,10 @@ _STAMP_STEPS_IN_MICROSECONDS = (60_000_000, 1_000_000, 1_000, 1)
 
 
 def failure_times(
-    defects: Sequence[Defect], time: TimeSettings, origin: datetime, until: datetime | None
+    stamps: Floats, time: TimeSettings, origin: datetime, until: datetime | None
 ) -> Series:
-    """The series for defects in order of creation."""
+    """The series for defects created at these Unix times, in order."""
     timeline = time.timeline(origin)
-    stamps = np.array([defect.created.timestamp() for defect in defects])
     # The wall clock runs backwards for an hour each autumn; the series must not.
     times = np.maximum.accumulate(np.maximum(timeline.times_at(stamps), 0.0))
     end = max(times.max(initial=0.0), _time_at(timeline, until))
@@ -32,12 +29,11 @@ def failure_times(
 
 
 def daily_counts(
-    defects: Sequence[Defect], time: TimeSettings, origin: datetime, until: datetime | None
+    stamps: Floats, time: TimeSettings, origin: datetime, until: datetime | None
 ) -> Series:
     """One period for each day on which the axis runs. Other days join the period before."""
     timeline = time.daily_timeline(origin)
-    stamps = [origin.timestamp(), *(defect.created.timestamp() for defect in defects)]
-    days = np.floor(local_days(np.array(stamps), time.tzinfo))
+    days = np.floor(local_days(np.append(origin.timestamp(), stamps), time.tzinfo))
     close = days[-1] + 1
     if until is not None:
         close = float(local_days(np.array([until.timestamp()]), time.tzinfo)[0])
@@ -49,7 +45,7 @@ def daily_counts(
         ends, counts = ends[runs], np.bincount(periods, minlength=runs.sum()).astype(float)
     else:
         # No working time has passed yet, but the defects need a period.
-        ends, counts = np.array([timeline.per_second]), np.array([float(len(defects))])
+        ends, counts = np.array([timeline.per_second]), np.array([float(stamps.size)])
     is_open = until is not None and bool(close % 1 or not runs.any())
     return with_phases(
         Series(ends, counts, float(ends[-1]), timeline, last_period_open=is_open), time

@@ -101,6 +101,8 @@ class Effort(Schedule):
     """The hours of each day from `first_day` on."""
     working_days: WorkingDays
     planned_per_week: float | None = None
+    notes: tuple[str, ...] = ()
+    """What was skipped or guessed in reading the log."""
 
     @property
     def end_day(self) -> int:

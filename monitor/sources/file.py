@@ -1,8 +1,11 @@
 """The `file` source: a series of failures, or a tracker's export."""
 
 import codecs
+import gc
 import hashlib
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date, datetime, timedelta, tzinfo
 from typing import Literal
@@ -30,6 +33,18 @@ from monitor.sources.files.series_table import read_dated_counts, read_series
 from monitor.sources.files.snapshot import Cursor, signature, take_snapshot
 from monitor.sources.source import Poll, PollRequest, Source, SourceError
 from monitor.stats.timeline import Unit
+
+
+@contextmanager
+def _without_cycle_collection() -> Iterator[None]:
+    """Reading makes a million objects and no cycles; looking for them takes a third of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 class FileSource(Source):
@@ -81,7 +96,7 @@ class FileSource(Source):
         try:
             if comparable and last.signature == signature(file_status(self.path)):
                 return Poll(cursor=request.cursor)
-            snapshot = take_snapshot(self.path, was_finished=last.finished)
+            snapshot = take_snapshot(self.path, last.finished, request.stopping)
             cursor = Cursor(settings, snapshot.digest, snapshot.signature, snapshot.finished)
             if comparable and cursor.digest == last.digest:
                 return Poll(cursor=str(cursor))
@@ -90,6 +105,7 @@ class FileSource(Source):
             raise SourceError(str(error)) from None
         return replace(found, cursor=str(cursor))
 
+    @_without_cycle_collection()
     def parse(self, content: bytes, zone: tzinfo, filters: tuple[str, ...]) -> Poll:
         """Everything that the file's content holds. Raises `InputError`."""
         table = read_table(
@@ -119,6 +135,7 @@ class FileSource(Source):
         return Poll(series=series, complete=True, notes=tuple(table.notes))
 
 
+@_without_cycle_collection()
 def read_observation(
     source: FileSource, rule: CountingRule, time: TimeSettings, until: str | None
 ) -> Observation:

@@ -2,7 +2,7 @@
 
 import codecs
 import re
-import unicodedata
+from collections.abc import Callable
 
 from charset_normalizer import from_bytes
 
@@ -15,12 +15,17 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ["cp1251", "cp932", "gb18030", "cp949", "big5", "cp1250", "cp1253", "cp1252"]
+_HEADING_CODE_PAGES = [*_CODE_PAGES, "cp1254", "iso8859_2", "cp850", "mac_roman"]
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _SAMPLE_BYTES = 50_000
+_HEADER_BYTES = 4_000
+_ADVICE = "set `encoding` (--encoding)"
 
 
-def decode(name: str, content: bytes, encoding: str | None) -> tuple[str, list[str]]:
-    """The text, and a note if its encoding had to be guessed."""
+def decode(
+    name: str, content: bytes, encoding: str | None, sense: Callable[[str], int]
+) -> tuple[str, list[str]]:
+    """The text, and a note if its encoding had to be guessed. `sense` rates a reading of it."""
     marked = next((codec for mark, codec in _MARKS if content.startswith(mark)), None)
     if content.startswith(codecs.BOM_UTF8):
         encoding = None
@@ -33,11 +38,13 @@ def decode(name: str, content: bytes, encoding: str | None) -> tuple[str, list[s
             raise InputError(f"{name} ends inside a character, so it looks half written") from None
         if known:
             raise InputError(
-                f"{name} is not valid {known} at byte {error.start:,}; set `encoding`"
+                f"{name} is not valid {known} at byte {error.start:,}; {_ADVICE}"
             ) from None
         text, guess = _guess(content)
-        notes.append(f"The file is not UTF-8 and was read as {guess}; if not so, set `encoding`.")
-    return unicodedata.normalize("NFC", text.replace("\ufeff", "")), notes
+        if better := _best_by_headings(content, sense(text[:_HEADER_BYTES]), sense):
+            text, guess = content.decode(better, errors="replace"), better
+        notes.append(f"The file is not UTF-8 and was read as {guess}; if not so, {_ADVICE}.")
+    return text.replace("\ufeff", ""), notes
 
 
 def _is_cut(content: bytes, error: UnicodeDecodeError, known: str | None) -> bool:
@@ -72,6 +79,14 @@ def _guess(content: bytes) -> tuple[str, str]:
         if best is not None:
             return content.decode(best.encoding, errors="replace"), best.encoding
     return _western(content), "cp1252"
+
+
+def _best_by_headings(content: bytes, to_beat: int, sense: Callable[[str], int]) -> str | None:
+    """Translated headings tell code pages apart better than the statistics of letters do."""
+    start = content[:_HEADER_BYTES]
+    ratings = {page: sense(start.decode(page, errors="replace")) for page in _HEADING_CODE_PAGES}
+    best = max(ratings, key=ratings.__getitem__)
+    return best if ratings[best] > to_beat else None
 
 
 def _western(content: bytes) -> str:

@@ -4,11 +4,10 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from itertools import islice
+from functools import cache
 
 from monitor.common.errors import InputError
 from monitor.defects.tables.table import (
-    HEADER_SEARCH_ROWS,
     Layout,
     Row,
     Table,
@@ -32,7 +31,7 @@ def read_delimited(name: str, text: str, layout: Layout) -> Table:
     else:
         delimiter = _find_delimiter(text[:_SAMPLE_CHARACTERS], layout)
     rows = filled_rows(name, _split(name, text, delimiter))
-    cut_short = not text.rstrip(" \t").endswith(("\n", "\r"))
+    cut_short = not text[-1000:].rstrip(" \t").endswith(("\n", "\r"))
     table = find_table(name, rows, layout, cut_short)
     if table is None:
         raise layout.no_header(name, rows)
@@ -42,28 +41,39 @@ def read_delimited(name: str, text: str, layout: Layout) -> Table:
     return table
 
 
-def _find_delimiter(sample: str, layout: Layout) -> str:
-    def score(delimiter: str) -> tuple[int, int]:
-        reader = csv.reader(
-            io.StringIO(sample, newline=""), delimiter=delimiter, skipinitialspace=True
-        )
-        rows = ((0, cells) for cells in reader if any(cells))
-        best = layout.best_header(islice(rows, HEADER_SEARCH_ROWS))
-        return best[0] if best else (-9, 0)
+def known_headings(text: str, layout: Layout) -> int:
+    """How many of the text's headings are recognised, whatever its delimiter."""
+    return max(_score(text, delimiter, layout)[0] for delimiter in _DELIMITERS)
 
-    scores = {delimiter: score(delimiter) for delimiter in _DELIMITERS}
+
+def _score(sample: str, delimiter: str, layout: Layout) -> tuple[int, int]:
+    reader = csv.reader(_lines(sample), delimiter=delimiter, skipinitialspace=True)
+    best = layout.best_header((0, cells) for cells in reader if any(cells))
+    return best[0] if best else (-9, 0)
+
+
+def _find_delimiter(sample: str, layout: Layout) -> str:
+    scores = {delimiter: _score(sample, delimiter, layout) for delimiter in _DELIMITERS}
     best = max(scores, key=scores.__getitem__)
     if scores[best][1]:
         return best
-    if not any(delimiter in sample for delimiter in _DELIMITERS) and score(" ")[0] >= 2:
+    if (
+        not any(delimiter in sample for delimiter in _DELIMITERS)
+        and _score(sample, " ", layout)[0] >= 2
+    ):
         return " "
     return max(_DELIMITERS, key=sample.count)
 
 
+def _lines(text: str) -> Iterator[str]:
+    # StringIO would take four bytes a character, and `splitlines` breaks at more than line ends.
+    return io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8", newline="")
+
+
 def _split(name: str, text: str, delimiter: str) -> Iterator[Row]:
     """Rows numbered as in a spreadsheet, where a line break in a cell starts no new row."""
-    lines = io.StringIO(text, newline="").readlines()
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+    all_lines = cache(lambda: list(_lines(text)))
+    reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     number = 0
     while True:
         number, first_line = number + 1, reader.line_num
@@ -82,7 +92,7 @@ def _split(name: str, text: str, delimiter: str) -> Iterator[Row]:
                     f"{name}, row {number}: a quote opens here and does not close at the end of "
                     'a cell; write a quote inside a cell as ""'
                 ) from None
-            line = lines[first_line]
+            line = all_lines()[first_line]
             yield number, next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
 
 

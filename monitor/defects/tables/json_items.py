@@ -2,6 +2,8 @@
 
 import json
 import re
+from functools import cached_property
+from itertools import chain
 from typing import Any
 
 from monitor.common.errors import InputError
@@ -16,6 +18,7 @@ from monitor.defects.tables.table import (
 
 _START = re.compile(r'\s*(?:\{\s*(?:"|\}|$)|\[\s*(?:[\[\]{"\d]|$))')
 _SPACE = re.compile(r"\s*")
+_LAST_WORD = re.compile(r"[\w.+\\-]*\s*")
 _LIST_KEYS = (
     "issues",
     "bugs",
@@ -24,6 +27,7 @@ _LIST_KEYS = (
     "workItems",
     "defects",
     "nodes",
+    "edges",
     "results",
     "data",
 )
@@ -45,7 +49,7 @@ def read_json(name: str, text: str) -> Table:
         try:
             document, position = decoder.raw_decode(text, space.end())
         except json.JSONDecodeError as error:
-            cut = error.pos >= len(text.rstrip()) - 5 or error.msg.startswith("Unterminated")
+            cut = error.msg.startswith("Unterminated") or _LAST_WORD.fullmatch(text, error.pos)
             raise InputError(
                 f"{name}, line {error.lineno}, column {error.colno}: not valid JSON ({error.msg})"
                 + ("; the file looks half written" if cut else "")
@@ -61,7 +65,7 @@ def read_json(name: str, text: str) -> Table:
     for number, item in enumerate(items, 1):
         if not isinstance(item, dict):
             raise InputError(f"{name}, item {number}: expected an object with named fields")
-    table = _as_table(name, items)
+    table = _as_table(name, [item["node"] if _is_edge(item) else item for item in items])
     if promised > len(items):
         table.notes.append(
             f"The file holds only {len(items):,} of the {promised:,} items that the query found."
@@ -100,13 +104,21 @@ def _unwrap(document: Any) -> list[Any]:
     return [document]
 
 
-def _wrapped(document: Any) -> list[Any] | None:
+def _wrapped(document: Any, depth: int = 0) -> list[Any] | None:
     """The list within a reply such as `{"total": 2, "issues": [...]}`."""
-    if isinstance(document, dict) and "id" not in document:
-        for key in _LIST_KEYS:
-            if isinstance(document.get(key), list):
-                return list(document[key])
+    if not isinstance(document, dict) or "id" in document:
+        return None
+    for key in _LIST_KEYS:
+        if isinstance(document.get(key), list):
+            return list(document[key])
+    # GraphQL answers with `{"data": {"repository": {"issues": {"nodes": [...]}}}}`.
+    if len(document) == 1 and depth < 5:
+        return _wrapped(next(iter(document.values())), depth + 1)
     return None
+
+
+def _is_edge(item: Item) -> bool:
+    return isinstance(item.get("node"), dict)
 
 
 def flatten(item: Item) -> Item:
@@ -126,22 +138,31 @@ def as_text(value: Any, depth: int = 0) -> str:
     if isinstance(value, dict):
         key = next((key for key in _NAME_KEYS if key in value), None)
         return as_text(value[key], depth + 1) if key else "true" if value else ""
-    return json.dumps(value) if isinstance(value, bool) else str(value)
+    return str(value).lower().removesuffix(".0")
+
+
+class _ItemTable(Table):
+    """Most fields of an item are never looked at, so they become cells only when asked for."""
+
+    @cached_property
+    def _flat(self) -> list[Item]:
+        return list(map(flatten, self.items))
+
+    @cached_property
+    def keys(self) -> list[str]:
+        return list(dict.fromkeys(chain.from_iterable(self._flat)))
+
+    def _cells(self, index: int) -> list[str]:
+        key = self.keys[index]
+        return [as_text(item.get(key)) for item in self._flat]
 
 
 def _as_table(name: str, items: list[Item]) -> Table:
-    flat = list(map(flatten, items))
-    keys = list(dict.fromkeys(key for item in flat for key in item))
-    if len(keys) > _MAX_KEYS:
-        raise InputError(f"{name} has more than {_MAX_KEYS:,} different fields: {listed(keys, 5)}")
-    rows = [[as_text(item.get(key)) for key in keys] for item in flat]
-    numbers = list(range(1, len(rows) + 1))
-    return Table(
-        name,
-        list(map(as_text, keys)),
-        rows,
-        numbers,
-        decimal_mark=".",
-        row_noun="item",
-        items=items,
-    )
+    numbers = list(range(1, len(items) + 1))
+    table = _ItemTable(name, [], [], numbers, decimal_mark=".", row_noun="item", items=items)
+    table.header = list(map(as_text, table.keys))
+    if len(table.header) > _MAX_KEYS:
+        raise InputError(
+            f"{name} has more than {_MAX_KEYS:,} different fields: {listed(table.header, 5)}"
+        )
+    return table

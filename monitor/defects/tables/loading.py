@@ -3,11 +3,12 @@
 import os
 import re
 import stat
+from functools import partial
 from pathlib import Path
 
 from monitor.common.errors import InputError
 from monitor.defects.tables.decoding import decode
-from monitor.defects.tables.delimited import read_delimited
+from monitor.defects.tables.delimited import known_headings, read_delimited
 from monitor.defects.tables.json_items import is_json, read_json
 from monitor.defects.tables.table import Layout, Table
 from monitor.defects.tables.workbook import is_workbook, read_workbook
@@ -61,14 +62,14 @@ def read_table(
     for signature, kind in _FOREIGN.items():
         if content.startswith(signature):
             raise InputError(f"{name} is {kind}; give a CSV, Excel or JSON file")
-    text, notes = decode(name, content, encoding)
+    text, notes = decode(name, content, encoding, partial(known_headings, layout=layout))
     if not text.strip("\0 \t\r\n"):
         raise InputError(f"{name} is empty")
     if _MARKUP.match(text):
         raise InputError(f"{name} is a web page or XML; export the list as CSV instead")
     if is_json(name, text):
         table = read_json(name, text)
-        if table.rows and not layout.columns(table.header):
+        if table.size and not layout.columns(table.header):
             raise layout.no_header(name, [(1, table.header or ["nothing"])])
     else:
         table = read_delimited(name, text, layout)

@@ -63,10 +63,10 @@ def _likelier_mark(table: Table, index: int, cells: list[str], whole: bool) -> s
         return table.decimal_mark or "."
     if whole and len(marked) < len(cells):
         return "." if seen == "," else ","
-    # A point is a decimal point unless semicolons between columns suggest a European file.
+    # Semicolons between columns go with decimal commas, and other separators with points.
     european = table.delimiter == ";" and len(table.header) > 1
-    if seen == "." and not european:
-        return "."
+    if seen == ("," if european else "."):
+        return seen
     if len(marked) == len(cells) and (european or whole):
         return seen
     raise table.cell_error(

@@ -5,52 +5,54 @@ Exports repeat the same days and times of day, so each part is parsed once and r
 
 import re
 import unicodedata
-from datetime import timedelta, timezone, tzinfo
+from datetime import time, timedelta, timezone, tzinfo
 from functools import lru_cache
 from typing import NamedTuple
 
+from monitor.defects.languages import by_language, in_any_language
 from monitor.defects.zones import fixed_zone
 
-_MONTH_NAMES = (
-    "january januar jänner janvier enero janeiro gennaio januari января",
-    "february februar février febrero fevereiro febbraio februari февраля",
-    "march märz mrz mars marzo março maart mrt марта",
-    "april avril abril aprile апреля",
-    "may mai mayo maio maggio mei мая май",
-    "june juni juin junio junho giugno июня",
-    "july juli juillet julio julho luglio июля",
-    "august août agosto augustus августа",
-    "september septembre septiembre setembro settembre сентября",
-    "october oktober octobre octubre outubro ottobre октября",
-    "november novembre noviembre novembro ноября",
-    "december dezember décembre diciembre dezembro dicembre декабря",
-)
-_CHINESE_MONTHS = "一 二 三 四 五 六 七 八 九 十 十一 十二"
-_MONTHS = {
-    name[:length]: number
-    for number, names in enumerate(_MONTH_NAMES, 1)
-    for name in names.split()
-    for length in range(3, len(name) + 1)
-    if name[:length] != "jui"
-} | {f"{name}月": number for number, name in enumerate(_CHINESE_MONTHS.split(), 1)}
+
+def _month_numbers() -> dict[str, int | None]:
+    """Names, and their beginnings. None for one such as `jui`, which begins two."""
+    numbers: dict[str, int | None] = {}
+    for months in reversed(by_language("words", "months")):
+        names = {name: number for number, month in enumerate(months, 1) for name in month.split()}
+        starts: dict[str, int | None] = {}
+        for name, number in names.items():
+            for start in (name[:length] for length in range(3, len(name))):
+                starts[start] = number if starts.get(start, number) == number else None
+        numbers |= starts | names
+    return numbers
+
+
+_MONTHS = _month_numbers()
 # Abbreviations with one meaning; CST and IST have several.
 _ZONE_HOURS = {
     "pst": -8, "pdt": -7, "mst": -7, "mdt": -6, "cdt": -5, "est": -5, "edt": -4, "bst": 1,
     "cet": 1, "cest": 2, "mez": 1, "mesz": 2, "eet": 2, "eest": 3, "msk": 3, "jst": 9, "kst": 9,
     "aest": 10, "aedt": 11,
 }  # fmt: skip
-_AFTERNOON = ("pm", "下午", "午後", "오후")
-_HALF = r"[ap]\.? ?m\.?|[上下]午|午[前後]|오[전후]"
-
-_CLOCK_START = re.compile(rf"(?:(?:{_HALF}) ?)?(?<!\d)\d\d?(?::\d| ?[ap]m\b)")
-_CLOCK = re.compile(
-    rf"(?P<before>{_HALF})? ?(?P<hour>\d\d?)(?::(?P<minute>\d\d)(?::(?P<second>\d\d)"
-    rf"(?:[.,](?P<fraction>\d+))?)?)? ?(?P<after>{_HALF})? ?(?:uhr)? ?(?P<zone>.*?)"
+_AFTERNOON = in_any_language("words", "afternoon")
+_HALF = "|".join(
+    r"\.? ?".join(half) + r"\.?" for half in in_any_language("words", "morning") + _AFTERNOON
 )
+
+_CLOCK_START = re.compile(
+    rf"(?:(?<![a-z])(?:{_HALF}) ?)?(?<!\d)\d\d?(?::\d| ?[ap]m\b)"
+    r"|(?<=\d{4} )\d\d?\.\d\d(?:\.\d\d)?$"
+)
+_CLOCK = re.compile(
+    rf"(?P<before>{_HALF})? ?(?P<hour>\d\d?)(?:[:.](?P<minute>\d\d)(?:[:.](?P<second>\d\d)"
+    rf"(?:[.,](?P<fraction>\d+))?)?)? ?(?P<after>{_HALF})? ?(?:uhr|hs?\b)? ?(?P<zone>.*?)"
+)
+_PLAIN_CLOCK = re.compile(r"(\d\d?):([0-5]\d)(?::([0-5]\d))?(?: ([AP])M)?")
 _YEAR_LAST = re.compile(r"(\w{3} \w{3} \d\d?) (\d\d:.*) (\d{4})")
 _WEEKDAY = re.compile(r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
-_FILLER = re.compile(r"(?<=\d)(?:st|nd|rd|th|t$|[年月日])|\b(?:at|um|de|of)\b")
+_FILLER = re.compile(r"(?<=\d)(?:st|nd|rd|th|t$|[年月日년월일])|\b(?:at|um|de|of|klo?)\b")
 _PART = re.compile(r"\d+|[^\W\d_]+")
+_MONTH_NUMBER = re.compile(r"(?<=\d[/-])\d\d?[月월]")
+_LONGEST = 80
 
 
 class Day(NamedTuple):
@@ -62,25 +64,21 @@ class Day(NamedTuple):
     short_year: bool = False
 
 
-class Clock(NamedTuple):
-    hour: int
-    minute: int
-    second: int
-    microsecond: int
-    zone: tzinfo | None
-
-
-def split_stamp(text: str) -> tuple[Day, Clock | None] | None:
+def split_stamp(text: str) -> tuple[Day, time | None] | None:
     """None if the text is not a date."""
-    if len(text) > 80:
+    if len(text) > _LONGEST:
         return None
-    text = (text if text.isascii() else unicodedata.normalize("NFKC", text)).lower()
-    if text[:1].isalpha() and (unix_style := _YEAR_LAST.fullmatch(" ".join(text.split()))):
+    text = _plain(text)
+    if text[:1].isalpha() and (unix_style := _YEAR_LAST.fullmatch(text)):
         text = unix_style.expand(r"\1 \3 \2")
     start = _CLOCK_START.search(text)
     day = _day(text[: start.start()] if start else text)
-    clock = _clock(text[start.start() :]) if start else None
+    clock = read_clock(text[start.start() :]) if start else None
     return None if day is None or (start and clock is None) else (day, clock)
+
+
+def _plain(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", text).lower().split())
 
 
 @lru_cache(maxsize=32_768)
@@ -97,7 +95,9 @@ def _day(text: str) -> Day | None:
         return _with_year(int(day), month, year, "day-first") if month else None
     if len(parts[0]) == 4:
         return Day(int(parts[1]), int(parts[2]), int(parts[0]), "month-first")
-    return _with_year(int(parts[0]), int(parts[1]), parts[2], "." if text.count(".") > 1 else "/")
+    # Jira in Chinese, Japanese and Korean writes 21/12月/26.
+    order = "day-first" if _MONTH_NUMBER.search(text) else "." if text.count(".") > 1 else "/"
+    return _with_year(int(parts[0]), int(parts[1]), parts[2], order)
 
 
 def _with_year(first: int, second: int, year: str, order: str) -> Day | None:
@@ -107,20 +107,41 @@ def _with_year(first: int, second: int, year: str, order: str) -> Day | None:
 
 
 @lru_cache(maxsize=4096)
-def _clock(text: str) -> Clock | None:
+def read_clock(text: str) -> time | None:
+    """None if the text is not a time of day."""
+    try:
+        # Times to the second seldom repeat, so the usual spelling has a short cut.
+        if plain := _PLAIN_CLOCK.fullmatch(text):
+            hour, minute, second, half = plain.groups()
+            return time(_hour(int(hour), half and half == "P"), int(minute), int(second or 0))
+        return _any_clock(_plain(text))
+    except ValueError:
+        return None
+
+
+def _any_clock(text: str) -> time | None:
     if not (found := _CLOCK.fullmatch(text)):
         return None
-    hour = int(found["hour"])
-    if half := found["before"] or found["after"]:
-        afternoon = re.sub(r"[. ]", "", half) in _AFTERNOON
-        if hour > 12 and not afternoon:
-            return None
-        hour = hour % 12 + 12 * afternoon if hour < 24 else hour
+    half = found["before"] or found["after"]
     zone = _zone(found["zone"]) if found["zone"] else None
-    if found["zone"] and zone is None:
+    if (found["zone"] and zone is None) or not (half or found["minute"]):
         return None
-    microsecond = int((found["fraction"] or "").ljust(6, "0")[:6])
-    return Clock(hour, int(found["minute"] or 0), int(found["second"] or 0), microsecond, zone)
+    return time(
+        _hour(int(found["hour"]), re.sub(r"[. ]", "", half) in _AFTERNOON if half else None),
+        int(found["minute"] or 0),
+        int(found["second"] or 0),
+        int((found["fraction"] or "").ljust(6, "0")[:6]),
+        zone,
+    )
+
+
+def _hour(written: int, afternoon: bool | None) -> int:
+    """`afternoon` is None on a 24-hour clock. Some sites write 15:04 PM."""
+    if afternoon is None or (written > 12 and afternoon):
+        return written
+    if written > 12:
+        raise ValueError("no such hour of the morning")
+    return written % 12 + 12 * afternoon
 
 
 def _zone(text: str) -> tzinfo | None:

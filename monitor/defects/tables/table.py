@@ -4,11 +4,13 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from itertools import islice
+from operator import itemgetter
 from typing import Any
 
 from monitor.common.errors import InputError
-from monitor.common.wording import quantity
-from monitor.defects.vocabulary import terms, words
+from monitor.common.wording import printable, quantity
+from monitor.defects.tables.stamps import split_stamp
+from monitor.defects.vocabulary import terms, translated, words
 
 MAX_ROWS = 500_000
 HEADER_SEARCH_ROWS = 50
@@ -19,9 +21,9 @@ Item = dict[str, Any]
 Row = tuple[int, list[str]]
 """A row's number as the user's editor shows it, and its cells."""
 
-_VALUE = re.compile(r"[+-]?[.,]?\d|[^\W\d_]{3,9}\.?,? \d\d?\w*,? .*\d")
+_VALUE = re.compile(r"\s*(?:[+-]?[.,]?\d|[^\W\d_]{3,9}\.?,? \d\d?\w*,? .*\d)")
 _TOTAL = re.compile(
-    r"(?:grand |sub ?)?(?:totals?|totale|totaal|sum|summe|gesamt\w*|average|mean|итого|合计|合計)"
+    f"(?:{'|'.join(translated('total'))})"
     r"(?: (?:\d+|rows|issues|items|bugs|defects|failures|hours|count))*"
 )
 _FOOTER = re.compile(
@@ -51,7 +53,7 @@ class Layout:
         for position, (_, cells) in enumerate(islice(rows, HEADER_SEARCH_ROWS)):
             if known := self.columns(cells):
                 # `Created,2026-12-21` above the table is no header, though it starts like one.
-                values = sum(bool(_VALUE.match(cell.strip())) for cell in cells)
+                values = sum(bool(_VALUE.match(cell)) for cell in cells)
                 score = (len(known) - min(values, 2), len(cells))
                 if best is None or score[0] > best[0][0]:
                     best = score, position
@@ -76,32 +78,45 @@ class Table:
     delimiter: str = ""
     row_noun: str = "row"
     items: list[Item] = field(default_factory=list)
-    """The objects behind the rows of a JSON file."""
+    """The objects of a JSON file, which stand in for `rows`."""
+    _columns: dict[int, list[str]] = field(default_factory=dict)
+
+    @property
+    def size(self) -> int:
+        return len(self.row_numbers)
 
     def column(self, index: int) -> list[str]:
-        return [row[index].strip() if index < len(row) else "" for row in self.rows]
+        if index not in self._columns:
+            self._columns[index] = list(map(str.strip, self._cells(index)))
+        return self._columns[index]
+
+    def replace_column(self, index: int, cells: list[str]) -> None:
+        self._columns[index] = cells
+
+    def _cells(self, index: int) -> list[str]:
+        try:
+            return list(map(itemgetter(index), self.rows))
+        except IndexError:
+            return [row[index] if index < len(row) else "" for row in self.rows]
 
     def error(self, position: int, cause: str) -> InputError:
         return InputError(f"{self.name}, {self.row_noun} {self.row_numbers[position]}: {cause}")
 
     def cell_error(self, position: int, index: int, cause: str) -> InputError:
-        row = self.rows[position]
-        text = row[index].strip() if index < len(row) else ""
-        heading = self.header[index][:60]
+        text, heading = self.column(index)[position], shortened(self.header[index], 60)
         if not text:
             return self.error(position, f"{heading} is empty")
         return self.error(position, f"{heading} is {text[:60]!r}, {cause}")
 
 
 def listed(names: Iterable[str], most: int = 40) -> str:
-    distinct = [printable(name, 40) for name in dict.fromkeys(map(str.strip, names)) if name]
+    distinct = [shortened(name, 40) for name in dict.fromkeys(map(str.strip, names)) if name]
     rest = f" and {len(distinct) - most} more" if len(distinct) > most else ""
     return ", ".join(distinct[:most]) + rest
 
 
-def printable(text: str, length: int) -> str:
-    shown = "".join(c if c.isprintable() else " " for c in text[:length])
-    return shown + "..." if len(text) > length else shown
+def shortened(text: str, length: int) -> str:
+    return printable(text[:length]) + ("..." if len(text) > length else "")
 
 
 def filled_rows(name: str, rows: Iterable[Row]) -> list[Row]:
@@ -128,19 +143,20 @@ def find_table(name: str, rows: list[Row], layout: Layout, cut_short: bool = Fal
     last_value = next(
         (i for i in range(len(body) - 1, -1, -1) if _holds_value(body[i][1], key)), -1
     )
+    width, is_value = len(header), _VALUE.match
     for index, (number, cells) in enumerate(body):
         below = index >= last_value
-        if below or not _holds_value(cells, key):
+        if below or len(cells) <= key or not is_value(cells[key]):
             unfinished = cut_short and index == len(body) - 1
             if kind := _decoration(cells, header, key, index == 0, below and not unfinished):
                 skipped.setdefault(kind, []).append((number, cells))
                 continue
         table.rows.append(cells)
         table.row_numbers.append(number)
-        if len(cells) > len(header) and any(map(str.strip, cells[len(header) :])):
+        if len(cells) > width and any(map(str.strip, cells[width:])):
             raise table.error(
                 -1,
-                f"{len(cells)} cells under {quantity(len(header), 'heading')}; "
+                f"{len(cells)} cells under {quantity(width, 'heading')}; "
                 "a cell that holds the separator needs quotes around it",
             )
     table.notes = [_skip_note(kind, found) for kind, found in skipped.items() if found]
@@ -148,7 +164,7 @@ def find_table(name: str, rows: list[Row], layout: Layout, cut_short: bool = Fal
 
 
 def _holds_value(cells: list[str], key: int) -> bool:
-    return key < len(cells) and _VALUE.match(cells[key].strip()) is not None
+    return key < len(cells) and _VALUE.match(cells[key]) is not None
 
 
 def _decoration(cells: list[str], header: list[str], key: int, first: bool, below: bool) -> str:
@@ -157,7 +173,7 @@ def _decoration(cells: list[str], header: list[str], key: int, first: bool, belo
     if list(map(words, filled)) == [words(heading) for heading in header if heading]:
         return "repeated header"
     has_value = _holds_value(cells, key)
-    is_date = has_value and re.search(r"\d[-/:]\w|\d\.\d+\.\d", cells[key])
+    is_date = has_value and split_stamp(cells[key].strip())
     if _TOTAL.fullmatch(words(filled[0])) and not is_date:
         return "total"
     if _FOOTER.match(filled[0]) and (
@@ -174,7 +190,7 @@ def _decoration(cells: list[str], header: list[str], key: int, first: bool, belo
 
 def _skip_note(kind: str, rows: list[Row]) -> str:
     number, cells = rows[0]
-    text = printable(" ".join(filter(None, map(str.strip, cells))), 50)
+    text = shortened(" ".join(filter(None, map(str.strip, cells))), 50)
     if len(rows) == 1:
         return f"Skipped a {kind} row (row {number}: {text})."
     return f"Skipped {len(rows):,} {kind} rows (the first is row {number}: {text})."

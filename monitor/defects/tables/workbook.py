@@ -3,7 +3,7 @@
 import io
 import re
 import zipfile
-from datetime import date, datetime, time
+from datetime import date
 
 from python_calamine import CalamineWorkbook
 
@@ -14,6 +14,9 @@ MAX_UNPACKED_BYTES = 1_000_000_000
 MAX_CELLS = 50_000_000
 
 _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+# Up to column Z, even a sheet of full length is within the limit.
+_WIDE_CELL = re.compile(rb'<c r="([A-Z]{2,3})\d+"[^>/]*>')
+_FILLED_ROW = re.compile(rb'<c r="[A-Z]{1,3}(\d{1,9})"[^>/]*>')
 _EXTENT = re.compile(rb'<dimension ref="[A-Z]+\d+:([A-Z]{1,3})(\d{1,9})"')
 
 
@@ -47,7 +50,7 @@ def _find_sheet(name: str, workbook: CalamineWorkbook, layout: Layout, sheet: st
             if sheet is None and len(titles) > 1:
                 others = listed(other for other in titles if other != title)
                 table.notes.append(
-                    f"Read sheet {listed([title])}; `sheet` chooses another: {others}."
+                    f"Read sheet {listed([title])}; `sheet` (--sheet) chooses another: {others}."
                 )
             return table
         if rows:
@@ -69,7 +72,7 @@ def _rows(place: str, workbook: CalamineWorkbook, title: str) -> list[Row]:
     return filled_rows(
         place,
         (
-            (number, [cell if isinstance(cell, str) else _text(cell) for cell in row])
+            (number, [cell if type(cell) is str else _text(cell) for cell in row])
             for number, row in enumerate(cells, 1)
         ),
     )
@@ -79,7 +82,7 @@ def _text(cell: object) -> str:
     if isinstance(cell, float):
         # Excel shows 15 digits; the rest is noise from its arithmetic.
         return f"{cell:.15g}"
-    return cell.isoformat() if isinstance(cell, datetime | date | time) else str(cell)
+    return cell.isoformat() if isinstance(cell, date) else str(cell)
 
 
 def _check_size(name: str, content: bytes) -> None:
@@ -92,15 +95,23 @@ def _check_size(name: str, content: bytes) -> None:
                 f"{name} unpacks to more than the limit of {MAX_UNPACKED_BYTES // 10**6:,} MB"
             )
         for path in archive.namelist():
-            if not path.startswith("xl/worksheets/"):
-                continue
-            with archive.open(path) as part:
-                extent = _EXTENT.search(part.read(4096))
-            if extent and _column_number(extent[1]) * int(extent[2]) > MAX_CELLS:
+            if path.startswith("xl/worksheets/") and _cells_spanned(archive, path) > MAX_CELLS:
                 raise InputError(
-                    f"{name} has a sheet that reaches cell {(extent[1] + extent[2]).decode()}, "
-                    f"past the limit of {MAX_CELLS:,} cells; delete the unused rows and columns"
+                    f"{name} has a sheet that spans more than the limit of {MAX_CELLS:,} cells; "
+                    "delete the stray cells far below or beside the table"
                 )
+
+
+def _cells_spanned(archive: zipfile.ZipFile, path: str) -> int:
+    with archive.open(path) as part:
+        extent = _EXTENT.search(part.read(4096))
+    if extent and (declared := _column_number(extent[1]) * int(extent[2])) <= MAX_CELLS:
+        return declared
+    # The declared extent may be absent, or include cells that are only coloured.
+    sheet = archive.read(path)
+    width = max(map(_column_number, set(_WIDE_CELL.findall(sheet))), default=26)
+    last = _FILLED_ROW.match(sheet, max(sheet.rfind(b"<c ", 0, sheet.rfind(b"</c>")), 0))
+    return width * int(last[1]) if last else 0
 
 
 def _column_number(letters: bytes) -> int:

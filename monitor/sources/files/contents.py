@@ -10,13 +10,14 @@ from monitor.defects.tables.numbers import is_number
 from monitor.defects.tables.table import Layout, Table, listed
 from monitor.defects.vocabulary import words
 from monitor.sources.files.api_dumps import api_defects
-from monitor.sources.files.defect_table import ExportReader, filtered_fields
+from monitor.sources.files.cells import filtered_fields
+from monitor.sources.files.defect_table import ExportReader
 from monitor.sources.files.headings import SERIES_ROLES, Columns, Roles, find_roles
 from monitor.sources.files.repeats import without_repeats
 
 _REQUIREMENT = (
     "no column of creation times or failure data. An export needs its Created column, and a "
-    "series the heading time, interval, time,count or time,cumulative; `columns` names others"
+    "series the heading time, interval, time,count or time,cumulative; `columns` (--column) names others"
 )
 # A heading that marks an exporter, and the number of rows at which it stops by default.
 _EXPORT_LIMITS = {"tracker": 500, "issue key": 1000, "createdat": 30}

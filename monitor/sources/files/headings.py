@@ -5,57 +5,14 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from monitor.common.records import Settings
+from monitor.defects.languages import ROLES, in_any_language
 from monitor.defects.vocabulary import fold, words
 
-# For each role the likeliest heading comes first. Spaces and punctuation do not matter.
-_HEADINGS = {
-    "created": "created, created at, created on, created date, date created, creation time,"
-    "creation date, creation ts, created time, create date, create time, opened, opendate,"
-    "opened at, opened on, date opened, date submitted, submitted, submitted on, reported,"
-    "reported at, reported on, reported date, date reported, detected, detected on date,"
-    "date found, found on, first seen, angelegt, erstellt, erstellt am, erstellungsdatum, créé,"
-    "création, date de création, creado, creada, fecha de creación, criado, criado em, creato,"
-    "aangemaakt, aangemaakt op, data utworzenia, utworzono, создано, 作成日, 创建于, 创建日期,"
-    "已创建, 创建时间, 생성일",
-    "date": "timestamp, datetime, date, datum, failure date",
-    "id": "issue id, bug id, defect id, id, #, vorgangs id, work item id, ticket id, number,"
-    "issue number, iid, issue key, key, vorgangsschlüssel, ticket, no, nr",
-    "key": "issue key, key, vorgangsschlüssel, iid, number, issue number",
-    "title": "summary, title, subject, short desc, zusammenfassung, thema, titel, sujet, résumé,"
-    "asunto, resumen, título, oggetto, onderwerp, temat, тема, 題名, 主题, 概要",
-    "url": "html url, web url, url, link, permalink",
-    "type": "issue type, work item type, tracker, bug type, type, vorgangstyp, typ,"
-    "type de ticket, tipo de incidencia, tipo, typ zagadnienia, трекер, トラッカー, 跟踪, 问题类型",
-    "status": "status, bug status, state, statut, état, estado, situação, stato, статус,"
-    "ステータス, 状态",
-    "resolution": "resolution, state reason, resolved reason, reason, lösung, résolution,"
-    "resolución, resolução, 解决结果",
-    "severity": "severity, bug severity, schweregrad, sévérité, gravité, severidad",
-    "priority": "priority, priorität, priorité, prioridad, prioridade, priorità, prioriteit,"
-    "priorytet, приоритет, 優先度, 优先级",
-    "labels": "labels, label, tags, keywords, stichwörter, étiquettes, etiquetas",
-    "versions": "affects version/s, affects versions, affects version, affected version, version,"
-    "versions, found in, betrifft version(en), target version, fixed version, zielversion,"
-    "version cible, milestone",
-    "components": "component/s, components, component, komponente(n), komponente, category,"
-    "kategorie, catégorie, categoría, area path",
-    "closed": "resolved, closed, closed at, closed on, closed date, date closed, resolved at,"
-    "resolved date, resolution date, last resolved, geschlossen am, erledigt, fermé, cerrada",
-    "updated": "updated, updated at, updated on, changed, changed date, last change time,"
-    "aktualisiert, mis à jour, actualizado",
-    "pull_request": "pull request, is pull request, is pr, merged at, head ref name, source branch",
-    "time": "time, ft, t, failure time, failure times, cumulative time, time of failure, zeit,"
-    "week, weeks, day, days, hour, hours, period",
-    "interval": "interval, intervals, if, tbf, time between failures, interfailure time,"
-    "inter failure times, intervall",
-    "count": "count, counts, fc, failure count, failures, faults, defects, bugs, anzahl",
-    "cumulative": "cumulative, cfc, cumulative failures, cumulative count,"
-    "cumulative failure count, cumulative faults, cumulative defects",
-    "order": "fn, failure number, failure no, failure",
-}
 SERIES_ROLES = ("time", "interval", "count", "cumulative")
 
-_CUSTOM_FIELD = re.compile(r"(?:custom field|benutzerdefiniertes feld) \((.*)\)")
+_CUSTOM_FIELD = re.compile(
+    rf"(?:{'|'.join(in_any_language('headings', 'custom_field'))}) ?\((.*)\)"
+)
 _AZURE_PREFIX = re.compile(r"^(?:system|microsoft\.vsts\.\w+)\.")
 _UNIT_SUFFIX = re.compile(
     r"(?<=.)\s*(?:[(\[][^()\[\]]*[)\]]"
@@ -69,9 +26,10 @@ def _squeeze(heading: str) -> str:
 
 def _meanings() -> dict[str, list[tuple[str, int]]]:
     meanings: dict[str, list[tuple[str, int]]] = {}
-    for role, headings in _HEADINGS.items():
-        for rank, heading in enumerate(headings.split(",")):
-            meanings.setdefault(_squeeze(heading), []).append((role, rank))
+    for role in ROLES:
+        if not role.startswith(("custom_", "effort_")):
+            for rank, heading in enumerate(in_any_language("headings", role)):
+                meanings.setdefault(_squeeze(heading), []).append((role, rank))
     return meanings
 
 
@@ -120,7 +78,7 @@ def _roles_of(heading: str) -> list[tuple[str, int]]:
     )
     if fold(heading).endswith(f"({plain})"):
         # Sites give custom fields any name; only this one is safe to take at its word.
-        return [(role, rank + 100) for role, rank in found if role == "severity"]
+        return [(role, rank + 1000) for role, rank in found if role == "severity"]
     return found
 
 

@@ -6,7 +6,7 @@ from datetime import datetime, time, timedelta, tzinfo
 import numpy as np
 
 from monitor.common.errors import InputError
-from monitor.defects.tables.dates import read_dates
+from monitor.defects.tables.dates import DateReader
 from monitor.defects.tables.numbers import read_numbers, step_of
 from monitor.defects.tables.table import Table
 from monitor.defects.timelines import ScheduledTimeline
@@ -17,6 +17,7 @@ from monitor.stats.timeline import UNIT_SECONDS, Floats, Timeline
 
 MAX_FAILURES = 10_000_000
 
+_UNIX_TIME_IN_2001 = 1e9
 _UNIT_WORDS = {"s": "second", "sec": "second", "min": "minute", "h": "hour"} | {
     unit + plural: unit for unit in UNIT_SECONDS for plural in ("", "s")
 }
@@ -27,7 +28,7 @@ def read_series(table: Table, roles: Roles, unit: str | None) -> Series:
         *[role for role in ("time", "interval") if role in roles.chosen], "time", "interval"
     )
     resolution = 0.0
-    order = np.arange(len(table.rows))
+    order = np.arange(table.size)
     if clock is None:
         times = np.arange(1.0, order.size + 1)
         timeline = Timeline(unit or "period")
@@ -46,6 +47,11 @@ def read_series(table: Table, roles: Roles, unit: str | None) -> Series:
     if "count" in roles or "cumulative" in roles:
         return replace(_counts(table, roles, times, order), timeline=timeline)
     _refuse_unnamed_counts(table, roles, times)
+    if times.size and times[0] > max(_UNIX_TIME_IN_2001, times[-1] / 2):
+        table.notes.append(
+            "The first failure comes very long after time 0. "
+            "If the column holds Unix times, name it created."
+        )
     return replace(Series.from_times(times), timeline=timeline, resolution=resolution)
 
 
@@ -53,7 +59,7 @@ def read_dated_counts(
     table: Table, roles: Roles, index: int, zone: tzinfo, date_format: str | None
 ) -> Series:
     """Each date is the last day of a period; the first period is as long as a typical one."""
-    moments, _ = read_dates(table, index, zone, date_format)
+    moments, _ = DateReader(table, index, date_format).read_column(zone)
     if not moments:
         return Series.from_counts([], [])
     days = np.array([moment.toordinal() for moment in moments], dtype=float)

@@ -6,6 +6,7 @@ import stat
 import time
 from dataclasses import dataclass
 from pathlib import Path
+from threading import Event
 from typing import Self
 
 from monitor.common.errors import InputError
@@ -62,7 +63,7 @@ def signature(status: os.stat_result) -> str:
     return f"{status.st_ino}-{status.st_size}-{status.st_mtime_ns}-{status.st_ctime_ns}"
 
 
-def take_snapshot(path: Path, was_finished: bool) -> Snapshot:
+def take_snapshot(path: Path, was_finished: bool, stopping: Event) -> Snapshot:
     """The file at a moment when no write was under way."""
     quiet = SUSPICIOUS_QUIET_SECONDS if was_finished else QUIET_SECONDS
     unfinished = None
@@ -82,16 +83,17 @@ def take_snapshot(path: Path, was_finished: bool) -> Snapshot:
         # A writer that puts the line end before each row has now shown the earlier one complete.
         if unfinished and snapshot.content.startswith((unfinished + b"\n", unfinished + b"\r")):
             return Snapshot(unfinished, "")
-        if _rests(path, status, quiet - max(now - status.st_mtime, 0.0)):
+        if _rests(path, status, quiet - max(now - status.st_mtime, 0.0), stopping):
             return snapshot
         unfinished = snapshot.content
     raise InputError(f"{path} keeps changing while it is read, so it looks half written")
 
 
-def _rests(path: Path, status: os.stat_result, seconds: float) -> bool:
+def _rests(path: Path, status: os.stat_result, seconds: float, stopping: Event) -> bool:
     deadline = time.monotonic() + seconds
     while time.monotonic() < deadline:
-        time.sleep(_GLANCE_SECONDS)
+        if stopping.wait(_GLANCE_SECONDS):
+            raise InputError(f"{path} was still being written when the program stopped")
         if signature(file_status(path)) != signature(status):
             return False
     return True
