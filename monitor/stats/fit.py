@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from monitor.common.errors import InputError
-from monitor.common.records import finite_or_none
 from monitor.stats.approximations import half_logistic_rate
 from monitor.stats.curve import Curve
 from monitor.stats.fit_search import Optimum, Search, shape_at
@@ -19,7 +18,7 @@ from monitor.stats.series import Series
 from monitor.stats.timeline import Floats
 
 LARGEST_TOTAL = 100.0
-"""In multiples of the failures seen. A total beyond it is an artefact of the formula's tail."""
+"""In multiples of the failures seen. No data can tell a total beyond it from an infinite one."""
 
 _SPARE_FAILURES = 2
 
@@ -72,9 +71,7 @@ class Fit:
     @property
     def total(self) -> float | None:
         """Failures expected in all; None unless the data support a finite number."""
-        if self.sound and self.curve.limit <= LARGEST_TOTAL * self.series.failures:
-            return self.curve.limit
-        return None
+        return self.curve.limit if self.sound and self.curve.model.finite_total else None
 
     @property
     def fault_content(self) -> float:
@@ -177,8 +174,10 @@ class Fitter:
         if not math.isfinite(log_scale + optimum.log_likelihood):
             return self._without_curve(name, "degenerate")
         curve = Curve(model, sample.unit, shape, log_scale)
-        height = finite_or_none(optimum.log_likelihood)
-        return Fit(name, optimum.status, height, self.series, self.settings, curve, optimum)
+        status, most = optimum.status, LARGEST_TOTAL * self.series.failures
+        if status == "converged" and model.finite_total and not curve.limit <= most:
+            status = "no-finite-optimum"
+        return Fit(name, status, optimum.log_likelihood, self.series, self.settings, curve, optimum)
 
     def _enough_for(self, model: Model) -> bool:
         needed = len(model.parameter_names)

@@ -9,7 +9,7 @@ import numpy as np
 from monitor.stats.condense import condense
 from monitor.stats.likelihood import Sample
 from monitor.stats.models import MODELS, Model, Status
-from monitor.stats.optimiser import FLAT, Peak, maximise
+from monitor.stats.optimiser import AT_WALL, FLAT, Peak, maximise
 from monitor.stats.timeline import Floats
 
 _SEARCH_BINS = 24
@@ -52,7 +52,7 @@ class Search:
             nowhere = np.empty(0)
             return Optimum(nowhere, self.exact.log_likelihood(model, nowhere), "converged", sample)
         cases = self._special_cases(model)
-        starts = self._starts(model, [shape for shape, _ in cases])
+        starts = self._starts(model, [shape for shape, _ in cases]) + self._detours(model)
         peak = maximise(partial(sample.score, model), starts, model.box)
         height = peak.value + sample.constant
         if sample is not self.exact:
@@ -62,7 +62,7 @@ class Search:
                 peak = maximise(partial(sample.score, model), [peak.position], model.box, 1e-6)
                 height = self.exact.log_likelihood(model, peak.position)
         found = Optimum(peak.position, height, _status(model, peak, sample), sample)
-        # A limit is only approached, so its likelihood is the supremum that the search falls short of.
+        # A limit is only approached: the search falls short of its likelihood, the supremum.
         floor = max((height for _, height in cases), default=-math.inf)
         if floor > height + 0.01 and found.status == "converged":
             found = replace(found, status="no-finite-optimum")
@@ -83,10 +83,7 @@ class Search:
         shapes = model.starts(*sample.as_points, sample.end_time)
         if known:
             shapes = np.concatenate([known, shapes])
-        low, high = model.box
-        positions = np.fmin(np.fmax(model.positions(shapes), low), high)
-        scores = sample.score(model, positions)
-        scores[~np.isfinite(scores)] = -np.inf
+        positions, scores = self._tried(model, shapes)
         starts = [positions[scores.argmax()]]
         while len(starts) < model.climbs:
             scores[np.abs(positions - starts[-1]).max(axis=1) < _DISTINCT_STARTS] = -np.inf
@@ -95,6 +92,21 @@ class Search:
             starts.append(positions[scores.argmax()])
         return starts
 
+    def _detours(self, model: Model) -> list[Floats]:
+        starts = []
+        for name, shapes_from in model.detours:
+            simpler = shape_at(MODELS[name], self.optimum(MODELS[name]).position)
+            positions, scores = self._tried(model, np.array(shapes_from(*simpler)))
+            starts.append(positions[scores.argmax()])
+        return starts
+
+    def _tried(self, model: Model, shapes: Floats) -> tuple[Floats, Floats]:
+        """Their positions, moved into the box, and the scores there."""
+        low, high = model.box
+        positions = np.fmin(np.fmax(model.positions(shapes), low), high)
+        scores = self._coarse.score(model, positions)
+        return positions, np.where(np.isfinite(scores), scores, -np.inf)
+
 
 def shape_at(model: Model, position: Floats) -> tuple[np.float64, ...]:
     return tuple(column[0, 0] for column in model.shapes(position[None]))
@@ -102,13 +114,16 @@ def shape_at(model: Model, position: Floats) -> tuple[np.float64, ...]:
 
 def _status(model: Model, peak: Peak, sample: Sample) -> Status:
     walls = [
-        axis.at_low if at <= low else axis.at_high
+        axis.at_low if at - low < high - at else axis.at_high
         for axis, at, low, high in zip(model.coordinates, peak.position, *model.box, strict=True)
-        if not low < at < high
+        if not low + AT_WALL < at < high - AT_WALL
     ]
+    # Where the total is infinite, the other values no longer matter and may have drifted anywhere.
+    if "no-finite-optimum" in walls:
+        return "no-finite-optimum"
     if "degenerate" in walls or peak.value == -math.inf:
         return "degenerate"
-    if "no-finite-optimum" in walls or peak.curvature < FLAT or not peak.settled:
+    if peak.curvature < FLAT or not peak.settled:
         return "no-finite-optimum"
     times, weights = sample.as_points
     if model.is_spike(shape_at(model, peak.position), times, weights * sample.failures):

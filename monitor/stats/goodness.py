@@ -92,7 +92,8 @@ def scatter(fit: Fit) -> Scatter:
     if cells <= fit.parameter_count:
         return Scatter(1.0, 1.0)
     expected = fit.mean(series.times)
-    edges = np.linspace(0, n, cells + 1)[1:-1]
+    # Off the round numbers, where a rounding error would decide on which side a failure lies.
+    edges = np.linspace(0, n, cells + 1)[1:-1] * (1 - 1e-7)
     if series.counts is None:
         seen = np.searchsorted(expected, edges).astype(float)
     else:

@@ -70,8 +70,7 @@ class Sample:
         head = int(np.searchsorted(times, 1e-100))
         times = times[head:]
         firsts = np.flatnonzero(np.diff(times, prepend=0.0))
-        following = float(times[0]) if times.size else 1.0
-        head_end = min(max(series.resolution / unit, following / 2), following)
+        head_end = (float(times[0]) if times.size else 1.0) / 2
         return cls(
             unit=unit,
             end=series.end / unit,

@@ -24,6 +24,8 @@ Box = tuple[Floats, Floats]
 STEP = 2e-4
 FLAT = 2e-3
 """Curvature below which a direction counts as a ridge: a standard error of over 20."""
+AT_WALL = 1e-7
+"""A position this near a wall of the box counts as on it."""
 
 _MOST_STEPS = 60
 _RIDGE_GAIN = 2e-4
@@ -112,7 +114,7 @@ def _step(at: Probe, radius: float, low: list[float], high: list[float]) -> _Ste
     """A Newton step in which coordinates that meet a wall stay there and the rest adapt."""
     here, slopes = at.position.tolist(), at.gradient.tolist()
     size = len(here)
-    free = [i for i in range(size) if here[i] != (high[i] if slopes[i] > 0 else low[i])]
+    free = [i for i in range(size) if abs(here[i] - (high if slopes[i] > 0 else low)[i]) > AT_WALL]
     target, gain, curvature = list(here), 0.0, math.inf
     gradient = at.gradient
     while free:

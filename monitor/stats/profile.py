@@ -52,10 +52,12 @@ class Profile:
         """The value at which the signed root of the deviance is `z`; infinite if past `reach`."""
         side, z = math.copysign(1.0, z), abs(z)
         farthest = side * (reach - self._estimate)
+        if not farthest > 0:
+            return side * math.inf
         within, beyond = _Mark(self._centre, 0.0, 0.0, 0.0), None
         last, drift = within, side * self._drift
         wanted, slope = min(z * self._error, 1.01 * farthest), z / self._error
-        for _ in range(_MOST_STEPS):
+        for attempt in range(_MOST_STEPS):
             # The spring is as stiff as the bracket is narrow, or it would jump over a hollow.
             scale = (
                 wanted / z if beyond is None else min(wanted / z, beyond.distance - within.distance)
@@ -67,17 +69,18 @@ class Profile:
                 beyond = mark
             elif mark.distance >= farthest:
                 break
-            elif beyond is None and mark.distance - within.distance < 1e-4 * wanted and _:
+            elif attempt and beyond is None and mark.distance - within.distance < 1e-4 * wanted:
                 # The quantity has reached the end of its range.
                 return self._estimate + side * max(mark.distance, within.distance)
             else:
                 within = mark
-            if beyond is not None and beyond.distance - within.distance < 1e-4 * beyond.distance:
-                return self._estimate + side * beyond.distance
+            if beyond is not None and within.distance >= 0.9999 * beyond.distance - 1e-12:
+                return self._estimate + side * max(beyond.distance, within.distance, 0.0)
             if mark.distance != last.distance:
                 drift = (mark.point - last.point) / (mark.distance - last.distance)
             last = mark
-            wanted, slope = _next(mark, within, beyond, z, 1.01 * farthest)
+            most = min(max(4 * mark.distance, wanted / 4), 1.01 * farthest)
+            wanted, slope = _next(mark, within, beyond, z, most)
         return side * math.inf if beyond is None else self._estimate + side * beyond.distance
 
     def _balance(
@@ -111,12 +114,12 @@ def _newton(mark: _Mark, z: float) -> float:
 
 
 def _next(
-    mark: _Mark, within: _Mark, beyond: _Mark | None, z: float, farthest: float
+    mark: _Mark, within: _Mark, beyond: _Mark | None, z: float, most: float
 ) -> tuple[float, float]:
     """The distance to try next, and the slope expected there."""
     wanted = _newton(mark, z) if mark.slope > 0 and mark.root > 0 else math.inf
     if beyond is None:
-        wanted = min(wanted, 4 * max(mark.distance, 1e-300), farthest)
+        wanted = min(wanted, most)
     elif not within.distance < wanted < beyond.distance:
         wanted = (within.distance + beyond.distance) / 2
     return wanted, max(min(mark.slope * z / max(mark.root, 1e-3), 4 * z * z / wanted), 0.0)

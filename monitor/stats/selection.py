@@ -91,7 +91,7 @@ def _may_be_chosen(fit: Fit) -> bool:
     shapes = len(model.coordinates)
     return (
         fit.sound
-        and not model.depends_on_unit
+        and model.never_chosen_because is None
         and series.failures >= FEWEST_FAILURES * max(shapes, 1)
         and series.times.size > 2 * shapes
         and not (model.finite_total and _total_is_far(fit))
@@ -116,9 +116,7 @@ def _choose(fits: Sequence[Fit], previous_choice: str | None) -> Fit | None:
     if holder is None or holder is choice:
         return choice
     # Where failures come in bursts, likelihoods differ by that much more through chance alone.
-    margin = (
-        _TO_UNSEAT * max(scatter(best).dispersion, 1.0) if holder is not constant else _TO_UNSEAT
-    )
+    margin = _TO_UNSEAT * (1.0 if holder is constant else max(scatter(best).dispersion, 1.0))
     outdone = constant is choice and _aic(choice) < _aic(holder)
     return choice if outdone or _aic(holder) > _aic(best) + margin else holder
 
@@ -128,9 +126,11 @@ def _rate_changes(constant: Fit, rival: Fit) -> bool:
 
     Laplace's test sees a steady trend soonest, but is blind to a rise followed by a fall.
     """
-    if laplace_trend(constant.series).direction in ("improving", "worsening"):
-        return True
-    return _aic(constant) - _aic(rival) > _TO_SHOW_CHANGE
+    return (
+        laplace_trend(constant.series).direction in ("improving", "worsening")
+        or _aic(constant) - _aic(rival) > _TO_SHOW_CHANGE
+        or strays_from_the_data(constant)
+    )
 
 
 def _too_early(series: Series) -> str:
@@ -146,6 +146,13 @@ def _too_early(series: Series) -> str:
 
 def _remarks(fit: Fit, model: str) -> list[str]:
     notes = [note] if (note := _about_growth(fit, model)) else []
+    estimator = fit.settings.half_logistic_estimator
+    approximate = fit.name == "half-logistic" and estimator != "maximum-likelihood"
+    if approximate and fit.series.counts is not None:
+        notes.append(
+            f"The {estimator} estimator needs failure times, "
+            "so these counts were fitted by maximum likelihood."
+        )
     subject = f"Even the best model, {fit.name}," if model == "auto" else fit.name
     dispersion, p_value = scatter(fit)
     if strays_from_the_data(fit):

@@ -6,7 +6,7 @@ from monitor.common.records import Estimate, Figure, Record
 from monitor.stats.fit import Fit, Fitter
 from monitor.stats.goodness import Goodness, Prediction, first_part, goodness, prediction
 from monitor.stats.models import Status
-from monitor.stats.uncertainty import parameter_intervals
+from monitor.stats.uncertainty import covariance, parameter_intervals, wald_intervals
 
 
 class ModelSummary(Record):
@@ -23,7 +23,10 @@ class ModelSummary(Record):
     """After fitting to the first half. This and what follows need a thorough assessment."""
     predictive_90: Prediction | None = None
     parameter_intervals: dict[str, Estimate] | None = None
-    """Profile-likelihood intervals, for the selected model only."""
+    """Profile-likelihood intervals. This and what follows are for the selected model only."""
+    wald_intervals: dict[str, Estimate] | None = None
+    covariance: list[list[float]] | None = None
+    """In the order of `parameters`."""
 
 
 def brief_summaries(fits: Sequence[Fit]) -> list[ModelSummary]:
@@ -42,6 +45,15 @@ def brief_summaries(fits: Sequence[Fit]) -> list[ModelSummary]:
     ]
 
 
+def _uncertainty(fit: Fit) -> dict[str, object]:
+    matrix = covariance(fit)
+    return {
+        "parameter_intervals": parameter_intervals(fit),
+        "wald_intervals": wald_intervals(fit),
+        "covariance": None if matrix is None else matrix.tolist(),
+    }
+
+
 def thorough_summaries(fits: Sequence[Fit], selected: Fit | None) -> list[ModelSummary]:
     series, settings = fits[0].series, fits[0].settings
     half, most = (Fitter(first_part(series, share), settings) for share in (0.5, 0.9))
@@ -50,7 +62,7 @@ def thorough_summaries(fits: Sequence[Fit], selected: Fit | None) -> list[ModelS
             update={
                 "predictive_50": prediction(half.fit(fit.name), series),
                 "predictive_90": prediction(most.fit(fit.name), series),
-                "parameter_intervals": parameter_intervals(fit) if fit is selected else None,
+                **(_uncertainty(fit) if fit is selected else {}),
             }
         )
         for fit, summary in zip(fits, brief_summaries(fits), strict=True)

@@ -14,6 +14,7 @@ from monitor.stats.models.model import (
     Shape,
     SpecialCases,
     Times,
+    truncated_rate,
 )
 from monitor.stats.models.settings import ModelSettings
 from monitor.stats.models.unbounded import RateModel
@@ -158,6 +159,11 @@ class InflectionS(OddsModel):
 
     def elasticity(self, t: Times, shape: Shape) -> Any:
         return expm1_elasticity(shape[0] * t.u)
+
+    def starts(self, t: Times, weights: Floats, end: Times) -> Floats:
+        # With r = 0 the intensity rises exponentially: seen from the end, it decays.
+        rise = truncated_rate(end.u - t.u @ weights, end.u)
+        return np.concatenate([self.grid, [[rise[0], 0.0]]])
 
     @staticmethod
     def log1p_c(shape: Shape) -> Floats:

@@ -27,6 +27,11 @@ def _moments(values: Floats, weights: Floats) -> tuple[Any, Any]:
     return mean, (values - mean) ** 2 @ weights
 
 
+def _log_scaled_tail(z: Floats) -> Floats:
+    """log Φ(-|z|) + z^2 / 2."""
+    return np.log(special.erfcx(np.abs(z) * math.sqrt(0.5)) / 2)
+
+
 def _normal_starts(values: Floats, weights: Floats, last: float) -> Floats:
     """(slope, precision) pairs, from a whole sample's to a heavily truncated one's."""
     mean, variance = _moments(values, weights)
@@ -120,17 +125,27 @@ class TruncatedNormal(Model):
     def log_cdf(self, t: Times, shape: Shape) -> Floats:
         root = np.sqrt(shape[1])
         centre = shape[0] / root
-        z = root * t.u - centre
-        tail, kept = special.log_ndtr(-np.abs(z)), special.log_ndtr(centre)
-        before_peak = tail + np.log(-np.expm1(special.log_ndtr(-centre) - tail)) - kept
+        z, kept = root * t.u - centre, self._log_kept(centre)
+        tail = _log_scaled_tail(z) + self._log_kernel(t, shape)
+        before_peak = tail + np.log(-np.expm1(_log_scaled_tail(centre) - tail)) - kept
         return np.where(z > 0, log1mexp(kept - tail), before_peak)
 
     def log_pdf(self, t: Times, shape: Shape) -> Floats:
         root = np.sqrt(shape[1])
-        centre = shape[0] / root
-        z: Floats = root * t.u - centre
-        constant: Floats = np.log(root) - special.log_ndtr(centre) - _LOG_ROOT_TWO_PI
-        return constant - 0.5 * z * z
+        constant: Floats = np.log(root) - self._log_kept(shape[0] / root) - _LOG_ROOT_TWO_PI
+        return constant + self._log_kernel(t, shape)
+
+    @staticmethod
+    def _log_kernel(t: Times, shape: Shape) -> Floats:
+        """Relative to time 0, like `_log_kept`: apart from it, both would lose most digits."""
+        result: Floats = t.u * (shape[0] - shape[1] / 2 * t.u)
+        return result
+
+    @staticmethod
+    def _log_kept(centre: Floats) -> Floats:
+        return np.where(
+            centre < 0, _log_scaled_tail(centre), special.log_ndtr(centre) + centre * centre / 2
+        )
 
     def publish(self, shape: Shape, unit: float) -> Shape:
         return unit * shape[0] / shape[1], unit * shape[1] ** -0.5

@@ -7,7 +7,7 @@ columns and times as a row, so one call evaluates many shapes.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from itertools import product
 from typing import Any, ClassVar, NamedTuple, Self
@@ -22,6 +22,7 @@ Shape = tuple[Any, ...]
 """One number, or one column of numbers, for each coordinate."""
 
 SpecialCases = Mapping[str, Callable[..., Shape]]
+Detours = Sequence[tuple[str, Callable[..., list[Shape]]]]
 
 
 class Times(NamedTuple):
@@ -46,11 +47,17 @@ class Model(ABC):
     coordinates: ClassVar[tuple[Coordinate, ...]]
     finite_total: ClassVar[bool] = True
     depends_on_unit: ClassVar[bool] = False
+    never_chosen_because: ClassVar[str | None] = None
+    """Why `auto` passes over it however well it fits."""
     climbs: ClassVar[int] = 1
     """How many starting points to follow; more than one where the likelihood has several peaks."""
 
     special_cases: ClassVar[SpecialCases] = {}
     """Models that this one contains, or tends to, and how their shape becomes its own."""
+
+    detours: ClassVar[Detours] = ()
+    """Groups of shapes made from a simpler model's optimum, each near a peak that the other starts
+    can miss. The best shape of every group is followed too."""
 
     @abstractmethod
     def log_cdf(self, t: Times, shape: Shape) -> Floats:
@@ -113,6 +120,15 @@ class Model(ABC):
         )
 
 
+def truncated_rate(mean: Floats, end: Floats) -> Floats:
+    """The rate, zero or more, of an exponential sample that is cut off at `end`.
+
+    The likelihood equation is the Langevin function, inverted here by Cohen's approximation.
+    """
+    lean = 1 - 2 * mean / end
+    return np.fmax(lean * (3 - lean * lean) / ((1 + lean) * mean), 0.0)
+
+
 LEVEL = from_zero(1.0)
 """The first coordinate of a `HazardModel`."""
 
@@ -143,15 +159,11 @@ class HazardModel(Model):
         return self.with_best_level(self.grid, t, weights, end)
 
     def with_best_level(self, shapes: Floats, t: Times, weights: Floats, end: Times) -> Floats:
-        """Given K, the values K(u) are a truncated exponential sample with rate x.
-
-        Its likelihood equation is the Langevin function, inverted here by Cohen's approximation.
-        """
+        """Given K, the values K(u) are a truncated exponential sample with rate x."""
         columns = tuple(shapes.T[:, :, None])
         mean = np.exp(self.log_k(t, columns)) @ weights
-        lean = 1 - 2 * mean / np.exp(self.log_k(end, columns))[..., 0]
         shapes = shapes.copy()
-        shapes[:, 0] = np.fmax(lean * (3 - lean * lean) / ((1 + lean) * mean), 0.0)
+        shapes[:, 0] = truncated_rate(mean, np.exp(self.log_k(end, columns))[..., 0])
         return shapes
 
 

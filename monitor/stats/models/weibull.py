@@ -120,9 +120,10 @@ class FlexibleWeibull(Model):
     origin = "Bebbington, Lai and Zitikis 2006"
     parameter_names = ("w", "a", "b")
     coordinates = (
-        from_zero(0.1, 0.5, 1.0, 1.6, 2.5, 5.0, knee=0.01),
-        positive(0.3, 1.0, 3.0, 10.0, low=1e-60),
+        from_zero(0.0, 0.1, 0.5, 1.0, 1.6, 2.5, 5.0, knee=0.01),
+        positive(0.3, 1.0, 1.5, 3.0, 10.0, low=1e-60),
     )
+    climbs = 3
 
     def log_cdf(self, t: Times, shape: Shape) -> Floats:
         return log_cdf_from_hazard(shape[0] * t.u - shape[1] / t.u)
@@ -141,6 +142,11 @@ class FlexibleWeibull(Model):
 
     def starts(self, t: Times, weights: Floats, end: Times) -> Floats:
         # The second set suits failures that bunch round one time, where a u = b / u.
-        middle, steepness = np.exp(t.log @ weights), 0.6 / _spread(t, weights)
-        bunched = [[steepness / middle, steepness * middle]]
-        return np.concatenate([self.grid / np.array([1.0, (1 / t.u) @ weights]), bunched])
+        spread = _spread(t, weights)
+        middle = np.exp(t.log @ weights + np.tile([0.1, 0.45, 0.9], 3) * spread)
+        steepness = np.repeat([0.4, 0.55, 0.7], 3) / spread
+        bunched = np.array([steepness / middle, steepness * middle]).T
+        inverse_mean = (1 / t.u) @ weights
+        scattered = self.grid / np.array([1.0, inverse_mean])
+        level = [[0.0, factor / (inverse_mean - 1 / end.u[0])] for factor in (1.0, 1.5)]
+        return np.concatenate([scattered, bunched, level])

@@ -1,5 +1,6 @@
 """Extensions of the Weibull model with three or four shape parameters."""
 
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -9,6 +10,7 @@ from monitor.stats.models.coordinates import even, from_zero, linear, positive
 from monitor.stats.models.logs import expm1_elasticity, log_cdf_from_hazard, log_expm1
 from monitor.stats.models.model import (
     LEVEL,
+    Detours,
     HazardModel,
     Model,
     OddsModel,
@@ -30,6 +32,21 @@ def _log_expm1_ratio(z: Floats, exponent: Floats, t: Times) -> Floats:
     return log_power + (inner - z) - np.log(expm1_elasticity(inner) / expm1_elasticity(z))
 
 
+def _with_faint_exponent(x: float, b: float) -> list[Shape]:
+    """That ratio tends to u^b not only as z falls to zero, but also as z grows with z c = b."""
+    return [(x, 15.0, b / 15)]
+
+
+def _with_second_part(ratios: tuple[float, ...], x: float, b: float) -> list[Shape]:
+    """Adds a Weibull hazard, whose exponent is b times each ratio, at several strengths."""
+    return [
+        (x * (1 + share), b * slower, np.log(share), b * ratio)
+        for ratio in ratios
+        for share in (0.02, 0.1, 0.4, 1.5)
+        for slower in (0.9, 1.0, 1.1)
+    ]
+
+
 class SlymenLachenbruch(HazardModel):
     """The shape is the level, the elasticity of K at u = 1, and c."""
 
@@ -45,6 +62,7 @@ class SlymenLachenbruch(HazardModel):
     )
     special_cases: ClassVar[SpecialCases] = {"weibull": lambda x, b: (x, b, 0.0)}
     depends_on_unit = True
+    never_chosen_because = "its fit depends on the unit of time"
     climbs = 2
 
     @staticmethod
@@ -85,11 +103,18 @@ class ExponentiatedWeibull(Model):
     origin = "Mudholkar and Srivastava 1993"
     parameter_names = ("w", "a", "b", "c")
     coordinates = (
-        from_zero(0.7, 2.0, 5.0),
-        positive(0.4, 2.0, 6.0, 30.0, low=0.02, high=_STEEPEST),
-        positive(0.6, 1.0, 1.7, high=1e4, at_high="no-finite-optimum"),
+        from_zero(0.3, 1.0, 2.5, 5.0, 9.0),
+        positive(0.05, 0.15, 0.4, 1.0, 2.5, 7.0, 25.0, low=0.02, high=_STEEPEST),
+        positive(1.0, high=1e6, at_high="no-finite-optimum"),
     )
-    special_cases: ClassVar[SpecialCases] = {"weibull": lambda x, b: (x, b, b)}
+    special_cases: ClassVar[SpecialCases] = {
+        "weibull": lambda x, b: (x, b, b),
+        "inverse-weibull": lambda s, b: (8.0, b / 8, s * np.exp(8) / 8),
+    }
+    # A power law that stops dead at the last failure.
+    detours: ClassVar[Detours] = (
+        ("weibull", lambda x, b: [(x, _STEEPEST, b * k) for x in (0.3, 1) for k in (0.6, 0.8, 1)]),
+    )
     climbs = 2
 
     def log_cdf(self, t: Times, shape: Shape) -> Floats:
@@ -112,6 +137,12 @@ class ExponentiatedWeibull(Model):
         a, b, c = published
         return (unit / a) ** b, b, b * c
 
+    def starts(self, t: Times, weights: Floats, end: Times) -> Floats:
+        """Given x and b, the best c has a closed form."""
+        x, b, _ = self.grid.T[:, :, None]
+        at_end, at_failures = (self.log_cdf(times, (x, b, b)) for times in (end, t))
+        return np.hstack([x, b, b / (at_end - at_failures @ weights[:, None])])
+
 
 class MarshallOlkinWeibull(OddsModel):
     """The odds are x (exp(z u^c) - 1) / (exp(z) - 1)."""
@@ -130,6 +161,11 @@ class MarshallOlkinWeibull(OddsModel):
         "log-logistic": lambda x, b: (x, 0.0, b),
         "inflection-s": lambda b, r: (np.expm1(b * r), b, 1.0),
     }
+    detours: ClassVar[Detours] = (
+        ("log-logistic", _with_faint_exponent),
+        # The likelihood is level at z = 0, so a climb from there would never start.
+        ("log-logistic", lambda x, b: [(x * more, 1.0, b * 0.9) for more in (1.0, 1.4)]),
+    )
     climbs = 2
 
     def log_odds(self, t: Times, shape: Shape) -> Floats:
@@ -167,6 +203,7 @@ class WeibullExtension(HazardModel):
         "exponential-power": lambda x, b: (np.expm1(x), x, b),
         "gompertz": lambda x, b: (x, b, 1.0) if b >= 0 else (),
     }
+    detours: ClassVar[Detours] = (("weibull", _with_faint_exponent),)
     climbs = 2
 
     def log_k(self, t: Times, shape: Shape) -> Floats:
@@ -232,7 +269,12 @@ class AdditiveWeibull(HazardModel):
         positive(1.7, 4.0, 10.0, 40.0, high=_STEEPEST),
     )
     special_cases: ClassVar[SpecialCases] = {"weibull": lambda x, b: (x, b, 0.0, b)}
-    climbs = 3
+    detours: ClassVar[Detours] = (
+        ("weibull", partial(_with_second_part, (0.25, 0.5))),
+        ("weibull", partial(_with_second_part, (3.0, 6.0, 12.0))),
+    )
+    never_chosen_because = "it takes the latest burst of failures for the last of the faults"
+    climbs = 2
 
     def log_k(self, t: Times, shape: Shape) -> Floats:
         _, b, r, d = shape
