@@ -1,5 +1,8 @@
+import logging
 import os
+from contextlib import closing
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 # Seeded and free of deadlines, so that a busy machine gives the same result.
@@ -14,3 +17,38 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    from tests.support.postgres import running_postgres
+
+    with running_postgres() as server:
+        yield server
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def storage_url(request, tmp_path):
+    if request.param == "sqlite":
+        return f"sqlite:///{tmp_path / 'monitor.db'}"
+    return request.getfixturevalue("postgres").new_database()
+
+
+@pytest.fixture
+def rig(tmp_path, storage_url):
+    from tests.support.rig import Rig
+
+    with closing(Rig(tmp_path, storage_url)) as rig:
+        yield rig
+
+
+@pytest.fixture(autouse=True)
+def _restore_logging():
+    """The daemon and the commands set up logging for the whole process."""
+    root = logging.getLogger()
+    handlers, level = root.handlers[:], root.level
+    yield
+    root.handlers[:], root.level = handlers, level
+    logging.captureWarnings(False)
+    for name in ("monitor", "urllib3", "apscheduler"):
+        logging.getLogger(name).setLevel(logging.NOTSET)

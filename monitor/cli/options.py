@@ -40,6 +40,7 @@ _KEYS = {
     "fault_free": "release.fault_free",
     "no_open": "release.no_open",
     "planned_date": "release.planned_date",
+    "confidence": "release.confidence",
     "cost_testing": "release.costs.testing",
     "cost_fixing": "release.costs.fixing",
     "fix_time": "release.costs.fix_time",
@@ -126,6 +127,9 @@ class FileOptions:
         Texts, _option("SEVERITY", "None of these may be open. Repeatable.", _CRITERIA)
     ] = None
     planned_date: Annotated[Text, _option("T", "The planned release.", _CRITERIA)] = None
+    confidence: Annotated[
+        Text, _option("CHANCE", "How sure to be that the criteria hold, as in 0.9.", _CRITERIA)
+    ] = None
 
     cost_testing: Annotated[Text, _option("RATE", "Of testing, as in 800/day.", _COSTS)] = None
     cost_fixing: Annotated[

@@ -3,7 +3,7 @@
 import logging
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from datetime import datetime, timedelta
@@ -83,6 +83,7 @@ class Daemon:
         """One cycle of every free project, then its deliveries. False if any project failed."""
         self._ownership.rebalance([c.project_id for c in self._cycles.values()], greedy=True)
         ours = [cycle for cycle in self._cycles.values() if self._owns(cycle)]
+        self._show([cycle.project.name for cycle in ours])
         if others := len(self._cycles) - len(ours):
             log.info("Left %d projects to the daemons that are working on them", others)
         with ThreadPoolExecutor(_THREADS_FOR_ONE_PASS) as pool:
@@ -186,11 +187,14 @@ class Daemon:
                 self.board.keep_only(ours)
             fresh = {n: p for n, p in ours.items() if not _same(self._scheduled.get(n), p)}
             if fresh:
-                with self.database.reading() as session:
-                    for status in projects.statuses(session, fresh):
-                        self.board.admit(status)
+                self._show(fresh)
                 self._scheduler.poll_from_now({name: p.interval for name, p in fresh.items()})
             self._scheduled = ours
+
+    def _show(self, names: Collection[str]) -> None:
+        with self.database.reading() as session:
+            for status in projects.statuses(session, names):
+                self.board.admit(status)
 
     def _poll(self, name: str) -> None:
         cycle = self._cycles.get(name)
