@@ -49,7 +49,9 @@ def replay(
     return [event.model_copy(update={"announce": True}) for event in events]
 
 
-def _play_calibrated(ledger: Ledger, observation: Observation, settings: AssessmentSettings) -> None:
+def _play_calibrated(
+    ledger: Ledger, observation: Observation, settings: AssessmentSettings
+) -> None:
     """This chart never revises itself, so one pass gives what every earlier pass gave."""
     messages = RateMessages(observation, ledger.now)
     for episode in calibrated_chart(observation.series, settings.control, settings.model).episodes:
@@ -106,8 +108,17 @@ def _refits(series: Series) -> Iterator[tuple[Series, Series]]:
 def _has_criteria(settings: AssessmentSettings) -> bool:
     """Which defects were open at a past moment is not known, so `no_open` cannot be replayed."""
     release = settings.release
-    return any((release.reliability, release.remaining_faults, release.intensity, release.fault_free))
+    return any(
+        (release.reliability, release.remaining_faults, release.intensity, release.fault_free)
+    )
 
 
 def _date_at_end(series: Series) -> datetime:
     return series.timeline.date_at(series.end) or _NO_DATE
+
+
+def notes_on(settings: AssessmentSettings) -> list[str]:
+    """What a replay with these settings cannot show."""
+    if not settings.release.no_open:
+        return []
+    return ["A file does not say which defects were open in the past, so no_open is not replayed."]
