@@ -1,0 +1,99 @@
+# What the daemon cannot be relied on to report through its own channels.
+# The first two rules expect the scrape job to be called spc-monitor.
+groups:
+  - name: spc-monitor-health
+    rules:
+      - alert: SpcMonitorDown
+        expr: up{job="spc-monitor"} == 0
+        for: 5m
+        labels:
+          severity: critical
+        annotations:
+          summary: "spc-monitor at {{ $labels.instance }} cannot be scraped"
+          description: Unless a replica has taken over, nothing is polled and no alert is sent.
+
+      - alert: SpcMonitorMissing
+        expr: absent(up{job="spc-monitor"})
+        for: 5m
+        labels:
+          severity: critical
+        annotations:
+          summary: Prometheus has no target in the job spc-monitor
+          description: Either no daemon is running, or its scrape job has another name.
+
+      - alert: SpcDatabaseDown
+        expr: spc_database_up == 0
+        for: 5m
+        labels:
+          severity: critical
+        annotations:
+          summary: "spc-monitor at {{ $labels.instance }} cannot use its database"
+          description: Check the disk and the database server. The daemon catches up by itself.
+
+      - alert: SpcReloadRefused
+        expr: spc_config_last_reload_successful == 0
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: "spc-monitor at {{ $labels.instance }} refused its new configuration"
+          description: The old one runs until a restart. `spc-monitor check-config` shows the cause.
+
+      # Lengthen the range if every project's interval is above an hour.
+      - alert: SpcPollingStopped
+        expr: sum by (job, instance) (increase(spc_polls_total[2h])) == 0
+        for: 15m
+        labels:
+          severity: warning
+        annotations:
+          summary: "spc-monitor at {{ $labels.instance }} has stopped polling"
+          description: No project has completed a poll. /-/ready and the log should say why.
+
+      # `for` outlasts the range, so that one slow listing raises nothing.
+      - alert: SpcPollsMissed
+        expr: sum by (job, project) (increase(spc_polls_missed_total[15m])) > 0
+        for: 1h
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.project }}: polls take longer than their interval"
+          description: Lengthen the project's interval, or fetch less from its tracker.
+
+      # A database that is down fails every project, and has its own alert.
+      - alert: SpcCycleErrors
+        expr: |
+          sum by (job, project) (
+            increase(spc_cycle_errors_total[15m]) unless on (job, instance) spc_database_up == 0
+          ) > 0
+        for: 30m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.project }}: polls or assessments cannot be stored"
+          description: The daemon's log has the cause.
+
+      - alert: SpcAssessmentFailing
+        expr: max by (job, project) (spc_assessment_failed) == 1
+        for: 15m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.project }}: the figures are out of date"
+          description: The project cannot be assessed. `spc-monitor status` shows the cause.
+
+      - alert: SpcDeliveriesStuck
+        expr: max by (job, project) (spc_pending_deliveries) > 0
+        for: 15m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.project }}: messages are waiting for a channel"
+          description: They are kept and tried again. `spc-monitor test-alert` tries a channel.
+
+      - alert: SpcDeliveriesFailed
+        expr: max by (job, project) (spc_failed_deliveries) > 0
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.project }}: a channel refused messages for good"
+          description: Mend the channel, then send them again with `spc-monitor retry`.

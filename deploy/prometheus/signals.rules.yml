@@ -1,0 +1,49 @@
+# The daemon decides what is a signal; these rules carry its decisions to Alertmanager. They raise
+# the same alerts as the `alertmanager` channel, so use one or the other.
+groups:
+  - name: spc-monitor-signals
+    rules:
+      # Without the instance, an alert stays the same one when another replica takes its project.
+      - record: job_project_kind:spc_alert_firing:max
+        expr: max by (job, project, kind) (spc_alert_firing)
+
+      # Each alert looks back 15 minutes, so that a restart neither ends nor repeats it.
+      - alert: SpcRateIncrease
+        expr: last_over_time(job_project_kind:spc_alert_firing:max{kind="rate-increase"}[15m]) == 1
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.project }}: defects are arriving faster than expected"
+          description: The project's page lists the defects behind it. Look for a cause they share.
+
+      - alert: SpcRateDecrease
+        expr: last_over_time(job_project_kind:spc_alert_firing:max{kind="rate-decrease"}[15m]) == 1
+        labels:
+          severity: info
+        annotations:
+          summary: "{{ $labels.project }}: defects are arriving more slowly than expected"
+          description: Check that testing has not stalled before taking it as good news.
+
+      - alert: SpcReleaseReady
+        expr: last_over_time(job_project_kind:spc_alert_firing:max{kind="release-ready"}[15m]) == 1
+        labels:
+          severity: info
+        annotations:
+          summary: "{{ $labels.project }}: the release criteria are met"
+          description: The project's page shows each criterion, and how sure its estimate is.
+
+      - alert: SpcReleaseAtRisk
+        expr: last_over_time(job_project_kind:spc_alert_firing:max{kind="release-at-risk"}[15m]) == 1
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.project }}: the planned release date is at risk"
+          description: The project's page shows when the release criteria should be met.
+
+      - alert: SpcSourceDown
+        expr: last_over_time(job_project_kind:spc_alert_firing:max{kind="source-down"}[15m]) == 1
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.project }}: the defect source cannot be read"
+          description: New defects go unseen. `spc-monitor status` shows the error.
