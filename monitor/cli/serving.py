@@ -56,7 +56,7 @@ def leave_stragglers() -> None:
     """Python would wait at exit for a poll that a tracker keeps hanging. It has stored nothing."""
     deadline = time.monotonic() + _LINGER_SECONDS
     for thread in threading.enumerate():
-        if thread is not threading.current_thread() and not thread.daemon:
+        if thread is not threading.current_thread():
             thread.join(max(deadline - time.monotonic(), 0))
             if thread.is_alive():
                 logging.shutdown()

@@ -1,6 +1,7 @@
 """Base classes for what users set and what the product reports."""
 
 import math
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -22,9 +23,15 @@ def plain_cause(error: ErrorDetails) -> str:
     return causes.get(error["type"], message)
 
 
+def telling_error(invalid: ValidationError) -> ErrorDetails:
+    """What was written wrongly, before what is missing: a misspelt key also leaves one missing."""
+    order = {"extra_forbidden": 0, "missing": 2}
+    return min(invalid.errors(), key=lambda error: order.get(error["type"], 1))
+
+
 def cause_of(invalid: ValidationError) -> tuple[str, str]:
-    """The dotted key of the first bad setting, and what is wrong with it."""
-    error = invalid.errors()[0]
+    """The dotted key of a bad setting, and what is wrong with it."""
+    error = telling_error(invalid)
     return ".".join(part for part in error["loc"] if isinstance(part, str)), plain_cause(error)
 
 
@@ -53,9 +60,14 @@ class Estimate(Record):
     high: Figure = None
 
 
+def path_from(folder: Path, written: str | Path) -> Path:
+    """A relative path starts at `folder`, and `~` is the home folder."""
+    # Path.expanduser would raise on a file that is merely called ~bugs.csv.
+    return folder / os.path.expanduser(written)  # noqa: PTH111
+
+
 def _from_configuration_folder(path: Path, info: ValidationInfo) -> Path:
-    folder: Path = (info.context or {}).get("folder", Path())
-    return folder / path.expanduser()
+    return path_from((info.context or {}).get("folder", Path()), path)
 
 
 LocalPath = Annotated[Path, AfterValidator(_from_configuration_folder)]

@@ -10,7 +10,7 @@ from pydantic import BaseModel, Field, ValidationError
 from pydantic_core import ErrorDetails
 
 from monitor.common.errors import InputError
-from monitor.common.records import Settings, plain_cause
+from monitor.common.records import Settings, plain_cause, telling_error
 from monitor.service.settings import Config, Name, Project, StorageSettings
 from monitor.service.yaml_document import Location, YamlDocument
 
@@ -102,9 +102,7 @@ def _validate(
             _without_empty_keys(values), context={"folder": document.path.absolute().parent}
         )
     except ValidationError as invalid:
-        # A misspelt key also makes the right one missing, and the misspelling is the cause.
-        error = min(invalid.errors(), key=lambda error: error["type"] != "extra_forbidden")
-        raise _explain(model, error, document, within) from None
+        raise _explain(model, telling_error(invalid), document, within) from None
 
 
 def _without_empty_keys(value: object) -> object:

@@ -8,6 +8,7 @@ from pathlib import Path
 import yaml
 
 from monitor.common.errors import InputError
+from monitor.common.records import path_from
 
 MAX_BYTES = 10 * 1024 * 1024
 MAX_VALUES = 1_000_000
@@ -126,7 +127,7 @@ class YamlDocument:
 
     def _read_secret(self, name: str, line: int) -> str:
         try:
-            with (self.path.parent / Path(name).expanduser()).open("rb") as file:
+            with path_from(self.path.parent, name).open("rb") as file:
                 content = file.read(MAX_SECRET_BYTES + 1)
             if len(content) > MAX_SECRET_BYTES:
                 raise self.error(line, f"{name} is over 64 KB, too large for a secret")

@@ -11,6 +11,7 @@ from sqlalchemy.exc import ArgumentError, DBAPIError, SQLAlchemyError
 from sqlmodel import Session
 
 from monitor.common.errors import InputError, StorageError
+from monitor.common.records import path_from
 
 
 def parse_url(written: str, folder: Path = Path()) -> URL:
@@ -26,7 +27,7 @@ def parse_url(written: str, folder: Path = Path()) -> URL:
         raise InputError("the URL must begin with sqlite:// or postgresql://")
     if url.database in (None, "", ":memory:"):
         raise InputError("SQLite needs a file, as in sqlite:///monitor.db")
-    return URL.create("sqlite", database=str((folder / Path(url.database).expanduser()).resolve()))
+    return URL.create("sqlite", database=str(path_from(folder, url.database).resolve()))
 
 
 class Database:

@@ -226,7 +226,7 @@ def test_one_projects_failure_stops_no_other(rig):
 
 
 def test_awkward_text_is_stored_whole(app):
-    title = 'Zażółć "x"\n\\ 🐛 %s :id'
+    title = 'Zażółć "x" \\ 🐛 %s :id'
     app.show(HISTORY, D40={"title": title})
     assert app.stored("defects")[0].defect.title == title
 

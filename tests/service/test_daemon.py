@@ -32,7 +32,7 @@ def wait_for_polls(daemon, count=3):
 def test_one_alert_for_a_new_signal_and_none_after_a_kill(tmp_path):
     with receiver() as hook, receiver(then=HANG) as dead:
         channels = {
-            "dead": {"type": "slack", "url": dead.url, "timeout": "10m"},
+            "dead": {"type": "slack", "url": dead.url, "timeout": "2m"},
             "team": {"type": "webhook", "url": hook.url},
         }
         with running_daemon(
