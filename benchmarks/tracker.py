@@ -1,0 +1,71 @@
+"""A simulated GitHub on loopback, with many repositories, that notes when each is polled."""
+
+import time
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from typing import Any
+from urllib.parse import urlencode
+
+from tests.support.receiver import Reply
+from tests.support.trackers.fake import utc
+from tests.support.trackers.server import Call, json_reply, serving
+
+_PAGE = 100
+
+
+class Tracker:
+    """Unlike the tests' fake, it answers by bisection, and so takes little of the daemon's CPU."""
+
+    def __init__(self) -> None:
+        self.url = ""
+        self.created: dict[str, list[datetime]] = defaultdict(list)
+        self.polls: dict[str, list[float]] = defaultdict(list)
+        """When each first page was asked for, by `time.monotonic`."""
+
+    def source(self, name: str) -> dict[str, str]:
+        return {"type": "github", "url": self.url, "repo": f"simulated/{name}"}
+
+    def file(self, name: str, times: Iterable[datetime]) -> None:
+        """None may be earlier than the last one filed. A poll sees all of them or none."""
+        self.created[name] = self.created[name] + [t.replace(microsecond=0) for t in times]
+
+    def answer(self, call: Call) -> Reply:
+        name, query = call.path.split("/")[-2], call.query
+        created = self.created[name]
+        if "after" in query:
+            first = int(query["after"])
+        else:
+            self.polls[name].append(time.monotonic())
+            since = query.get("since")
+            first = bisect_left(created, datetime.fromisoformat(since)) if since else 0
+        page = enumerate(created[first : first + _PAGE], start=first + 1)
+        headers = {}
+        if first + _PAGE < len(created):
+            onward = urlencode(query | {"after": first + _PAGE})
+            headers["Link"] = f'<{self.url}{call.path}?{onward}>; rel="next"'
+        return json_reply([self._issue(name, *entry) for entry in page], headers=headers)
+
+    def _issue(self, name: str, number: int, created: datetime) -> dict[str, Any]:
+        return {
+            "id": number,
+            "number": number,
+            "title": f"Saving a draft loses its attachments, case {number} (simulated)",
+            "state": "open",
+            "labels": [{"name": "bug"}],
+            "created_at": utc(created),
+            "updated_at": utc(created),
+            "html_url": f"{self.url}/simulated/{name}/issues/{number}",
+        }
+
+
+@contextmanager
+def running_tracker() -> Iterator[Tracker]:
+    tracker = Tracker()
+    with serving(tracker.answer) as server:
+        # With the default of 5, a burst of polls would wait for TCP to try again.
+        server.socket.listen(256)
+        tracker.url = server.url
+        yield tracker
