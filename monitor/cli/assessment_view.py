@@ -10,7 +10,7 @@ from monitor.cli.output import console, moment, plain, table
 from monitor.common.records import Estimate
 from monitor.common.wording import number, quantity
 from monitor.defects.observation import Observation
-from monitor.stats.advice.records import Release
+from monitor.stats.advice.records import Figures, Reading, Release
 from monitor.stats.assessment import Assessment
 from monitor.stats.charts import Chart, Episode
 from monitor.stats.goodness import Prediction
@@ -25,6 +25,7 @@ STATE_STYLES = {
 }
 _MOST_POINTS = 8
 _MOST_EPISODES = 5
+_LEAST_WEIGHT = 0.01
 _TRENDS = {
     "improving": "failures are thinning out",
     "worsening": "failures are coming faster",
@@ -44,7 +45,7 @@ def print_assessment(name: str, observation: Observation, assessment: Assessment
     for chart in sorted(assessment.charts.values(), key=lambda c: c.name != assessment.chart):
         role = " (raises alerts)" if chart.name == assessment.chart else ""
         _section(out, f"{chart.name.capitalize()} chart{role}", _chart(chart, observation))
-    _section(out, "Model", _model(assessment))
+    _section(out, "The selected model by itself", _model(assessment))
     if any(model.status == "converged" for model in assessment.models):
         _titled(out, "Models, best first (lower AIC is better)", _ranking(assessment, out.width))
     out.print()
@@ -87,29 +88,38 @@ def _data(observation: Observation, assessment: Assessment) -> Lines:
 def _outlook(assessment: Assessment) -> Lines:
     figures = assessment.reliability
     yield "Forecast", assessment.forecast.text
-    for label, reading in (
-        ("Remaining faults", figures.remaining_faults),
-        ("Share found", figures.reliability_factor),
-        ("Failure rate", figures.intensity),
-        ("Time to a failure", figures.time_between_failures),
-        ("Reliability", figures.reliability),
-    ):
-        if reading.text != "unknown":
-            yield label, reading.text
+    yield from _figures(figures)
+    yield "If it stays quiet", _known(figures.after_fault_free)
+    weights = assessment.forecast.weights.items()
+    yield "Rests on", ", ".join(f"{name} {w:.0%}" for name, w in weights if w >= _LEAST_WEIGHT)
     if assessment.track_record:
         yield "Track record", assessment.track_record.text
+
+
+def _figures(figures: Figures) -> Lines:
+    yield "Remaining faults", _known(figures.remaining_faults)
+    yield "Share found", _known(figures.reliability_factor)
+    yield "Failure rate", _known(figures.intensity)
+    yield "Time to a failure", _known(figures.time_between_failures)
+    yield "Reliability", _known(figures.reliability)
+
+
+def _known(reading: Reading) -> str:
+    return "" if reading.text == "unknown" else reading.text
 
 
 def _release(release: Release) -> Lines:
     yield "Verdict", release.text
     for criterion in release.criteria:
         yield {True: "Met", False: "Not met", None: "Unknown"}[criterion.met], criterion.text
-    if release.verdict != "ready" and release.quiet_time_needed.text != "unknown":
-        yield "Quiet time needed", release.quiet_time_needed.text
+    if release.verdict != "ready":
+        yield "Quiet time needed", _known(release.quiet_time_needed)
     if release.cost:
         yield "Cost", release.cost.text
     for hint in release.hints:
         yield "Hint", hint
+    if release.hints:
+        yield "", "`spc-monitor analyze --help` lists the flags for these."
 
 
 def _chart(chart: Chart, observation: Observation) -> Lines:
@@ -158,7 +168,7 @@ def _episode(episode: Episode, timeline: Timeline) -> str:
 def _model(assessment: Assessment) -> Lines:
     for model in assessment.models:
         if model.name == assessment.selected:
-            yield "Selected", model.name
+            yield "Model", model.name
             for name, value in model.parameters.items():
                 interval = (model.parameter_intervals or {}).get(name, Estimate())
                 yield f"  {name}", f"{_shown(value, '.6g')}{_range(interval)}"
@@ -169,6 +179,8 @@ def _model(assessment: Assessment) -> Lines:
                 f"Kolmogorov-Smirnov {_shown(fit.kolmogorov_smirnov, '.3f')}, "
                 f"Q-Q correlation {_shown(fit.qq_correlation, '.3f')}",
             )
+    if own := assessment.reliability.selected_model:
+        yield from _figures(own)
     for note in assessment.notes:
         yield "Note", note
 

@@ -45,6 +45,7 @@ _KEYS = {
     "cost_fixing": "release.costs.fixing",
     "fix_time": "release.costs.fix_time",
     "cost_field_failure": "release.costs.field_failure",
+    "currency": "release.costs.currency",
 }
 
 
@@ -139,6 +140,7 @@ class FileOptions:
     cost_field_failure: Annotated[
         Text, _option("COST", "If the release fails within the mission.", _COSTS)
     ] = None
+    currency: Annotated[Text, _option("NAME", "Written after each cost.", _COSTS)] = None
 
     def read(self, file: Path, **flags: str | None) -> tuple[Observation, FileSettings]:
         """The file's failures, and how to judge them. `flags` are a command's own."""
