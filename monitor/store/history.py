@@ -1,6 +1,7 @@
 """A project's stored history, a page at a time, for the pages, the API and exports."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import Generic, TypeVar
 
 from pydantic import AwareDatetime
@@ -97,6 +98,11 @@ class StoredAlert(Record):
     deliveries: list[Delivery]
 
 
+def page_of(items: Sequence[Item], offset: int, limit: int) -> Page[Item]:
+    shown = list(items[offset : offset + limit])
+    return Page(items=shown, total=len(items), offset=offset, limit=limit)
+
+
 def assessments(session: Session, project_id: int, offset: int, limit: int) -> Page[PastAssessment]:
     """Newest first."""
     query = select(AssessmentRow).where(AssessmentRow.project_id == project_id)
@@ -137,6 +143,14 @@ def defects(
         for row in rows
     ]
     return Page(items=items, total=total, offset=offset, limit=limit)
+
+
+def counted_defects(session: Session, project_id: int) -> list[Defect]:
+    """Those that the current assessment counted, whatever has been polled since."""
+    query = select(DefectRow.record).where(
+        DefectRow.project_id == project_id, col(DefectRow.failure).is_not(None)
+    )
+    return [decode_defect(record, withdrawn=False) for record in session.exec(query).all()]
 
 
 def series_rows(

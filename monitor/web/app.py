@@ -8,7 +8,7 @@ from monitor.common.errors import InputError, StorageError
 from monitor.common.version import VERSION
 from monitor.service.daemon import Daemon
 from monitor.service.logs import scrub
-from monitor.web import changes, operations
+from monitor.web import api, changes, operations
 from monitor.web.access import may_read
 
 
@@ -21,7 +21,9 @@ def create_app(daemon: Daemon) -> FastAPI:
     app.add_exception_handler(StorageError, _explain)
     app.include_router(operations.router)
     app.include_router(changes.router)
+    app.include_router(api.router)
 
+    @app.get("/openapi.json", include_in_schema=False, dependencies=[Depends(may_read)])
     @app.get("/api/v1/openapi.json", include_in_schema=False, dependencies=[Depends(may_read)])
     def description() -> JSONResponse:
         return JSONResponse(app.openapi())
