@@ -181,6 +181,8 @@ def _model(assessment: Assessment) -> Lines:
             )
     if own := assessment.reliability.selected_model:
         yield from _figures(own)
+        if len(assessment.forecast.weights) > 1:
+            yield "Note", "These figures trust one curve to hold. Go by the outlook above."
     for note in assessment.notes:
         yield "Note", note
 
