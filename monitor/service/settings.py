@@ -125,7 +125,7 @@ class ServerSettings(Settings):
 
     def page_url(self, project: str | None = None) -> str:
         base = self.public_url or self.listen.url
-        return f"{base}/" if project is None else f"{base}/projects/{quote(project, safe='')}"
+        return f"{base}/" if project is None else f"{base}/projects/{quote(project)}"
 
 
 class LogSettings(Settings):

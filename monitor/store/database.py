@@ -120,4 +120,4 @@ def _postgres_engine(url: URL) -> Engine:
             pool_size=8,
         )
     except ImportError:
-        raise InputError("PostgreSQL needs the extra: install spc-monitor[postgres]") from None
+        raise InputError("PostgreSQL needs the `postgres` extra, which is not installed") from None
