@@ -1,6 +1,6 @@
 """The web application."""
 
-from fastapi import Depends, FastAPI, Request
+from fastapi import Depends, FastAPI, Request, Response
 from fastapi.middleware.gzip import GZipMiddleware
 from fastapi.responses import JSONResponse
 
@@ -8,8 +8,9 @@ from monitor.common.errors import InputError, StorageError
 from monitor.common.version import VERSION
 from monitor.service.daemon import Daemon
 from monitor.service.logs import scrub
-from monitor.web import api, changes, operations
+from monitor.web import api, changes, operations, pages
 from monitor.web.access import may_read
+from monitor.web.responses import error_page
 
 
 def create_app(daemon: Daemon) -> FastAPI:
@@ -19,9 +20,8 @@ def create_app(daemon: Daemon) -> FastAPI:
     app.add_middleware(GZipMiddleware, compresslevel=1)
     app.add_exception_handler(InputError, _explain)
     app.add_exception_handler(StorageError, _explain)
-    app.include_router(operations.router)
-    app.include_router(changes.router)
-    app.include_router(api.router)
+    for module in (operations, changes, api, pages):
+        app.include_router(module.router)
 
     @app.get("/openapi.json", include_in_schema=False, dependencies=[Depends(may_read)])
     @app.get("/api/v1/openapi.json", include_in_schema=False, dependencies=[Depends(may_read)])
@@ -31,6 +31,8 @@ def create_app(daemon: Daemon) -> FastAPI:
     return app
 
 
-def _explain(_: Request, error: Exception) -> JSONResponse:
-    status = 400 if isinstance(error, InputError) else 503
-    return JSONResponse({"detail": scrub(str(error))}, status)
+def _explain(request: Request, error: Exception) -> Response:
+    status, detail = 400 if isinstance(error, InputError) else 503, scrub(str(error))
+    if "text/html" in request.headers.get("Accept", ""):
+        return error_page(request, status, "This page cannot be shown now", detail)
+    return JSONResponse({"detail": detail}, status)

@@ -1,0 +1,25 @@
+"""The style sheet and the scripts, Plotly's among them, all from installed packages."""
+
+from functools import cache
+from hashlib import sha256
+from importlib.resources import files
+
+MEDIA_TYPES = {
+    "style.css": "text/css",
+    "icon.svg": "image/svg+xml",
+    "live.js": "text/javascript",
+    "figures.js": "text/javascript",
+    "plotly.min.js": "text/javascript",
+}
+
+
+def asset(name: str) -> bytes:
+    if name == "plotly.min.js":
+        return (files("plotly") / "package_data" / name).read_bytes()
+    return (files("monitor.web") / "static" / name).read_bytes()
+
+
+@cache
+def asset_path(name: str) -> str:
+    """Changes with the content, so that a browser may keep it for ever."""
+    return f"static/{name}?v={sha256(asset(name)).hexdigest()[:12]}"

@@ -1,0 +1,275 @@
+"""A control chart: its figure, and the defects behind each of its points."""
+
+import math
+from bisect import bisect_right
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypedDict
+
+from monitor.common.wording import number, quantity
+from monitor.defects.observation import Observation
+from monitor.stats.advice.phrases import Phrases
+from monitor.stats.charts import Chart, Episode
+from monitor.web.chart_points import ChartPoint, chart_points
+from monitor.web.figures.plot import (
+    AMBER,
+    BLUE,
+    GREY,
+    RED,
+    Part,
+    Plot,
+    axis,
+    faint,
+    line,
+    literal,
+    markers,
+    plot,
+)
+from monitor.web.wording import day, moment, position, web_address
+
+_MOST_DEFECTS = 5
+_MOST_TITLE = 200
+_TOOLTIP_WIDTH = 48
+_TICKS = 5
+_ZERO_COUNT = 0.5
+"""Where a count of zero is drawn, since a log scale has no place for it."""
+
+
+class Link(TypedDict):
+    name: str
+    title: str
+    url: str
+
+
+class Detail(TypedDict):
+    """What a reader is told about one point."""
+
+    x: int
+    label: str
+    when: str
+    signal: str
+    defects: list[Link]
+    more: int
+
+
+@dataclass(frozen=True)
+class ControlChart:
+    chart: Chart
+    observation: Observation
+    most: int
+    skipped: int
+
+    @cached_property
+    def points(self) -> list[ChartPoint]:
+        total = len(self.chart.values)
+        end = max(total - self.skipped, min(self.most, total))
+        start = max(end - self.most, 0)
+        return chart_points(self.chart, start, end - start)
+
+    @cached_property
+    def details(self) -> list[Detail]:
+        return [self._detail(point) for point in self._judged]
+
+    @property
+    def signals(self) -> list[Detail]:
+        """Newest first."""
+        return [detail for detail in reversed(self.details) if detail["signal"]]
+
+    @property
+    def by_period(self) -> bool:
+        return self.observation.series.counts is not None
+
+    def plot(self) -> Plot | None:
+        if not self._judged or self.chart.center is None:
+            return None
+        layout: Part = {"shapes": self._episodes()}
+        traces, y = [*self._limits(), *self._markers()], self._value_axis()
+        if self.chart.rise:
+            traces += self._evidence()
+            y["domain"] = [0.26, 1]
+            layout["yaxis2"] = axis(
+                "Evidence",
+                domain=[0, 0.19],
+                range=[0, 2.1],
+                tickvals=[0, 1],
+                ticktext=["none", "signal"],
+                gridcolor=faint(RED, 0.5),
+            )
+        x = self._order_axis() | {"anchor": "y2" if self.chart.rise else "y"}
+        return plot(traces, x, y, **layout) | {"details": self.details}
+
+    @cached_property
+    def _judged(self) -> list[ChartPoint]:
+        return [point for point in self.points if point.value is not None]
+
+    @cached_property
+    def _noun(self) -> str:
+        return Phrases(self.observation.series).noun
+
+    @cached_property
+    def _floor(self) -> float:
+        """Defects filed together have a gap of zero, and are drawn at the foot of the scale."""
+        return _ZERO_COUNT if self.chart.plots == "counts" else (self.chart.lower or 1.0) / 10
+
+    def _heights(self, values: list[float | None]) -> list[float | None]:
+        return [None if value is None else max(value, self._floor) for value in values]
+
+    def _detail(self, point: ChartPoint) -> Detail:
+        series, x = self.observation.series, _x(point)
+        first = int(series.cumulative[x - 2])
+        defects = self.observation.defects[first : point.failures]
+        if self.by_period:
+            label = quantity(point.failures - first, self._noun)
+            date = series.timeline.date_at(series.times[x - 2])
+            when = day(date) if date else f"period {x}"
+        else:
+            gap = series.timeline.describe(point.time - series.times[x - 2])
+            label = f"{self._noun.capitalize()} {x:,}, {gap} after the one before"
+            when = position(point.time, series.timeline)
+            if defects:
+                when = moment(defects[0].created, series.timeline.zone)
+        return Detail(
+            x=x,
+            label=label,
+            when=when,
+            signal=self._meaning(point.signal) if point.signal else "",
+            defects=[
+                Link(name=d.name, title=d.title[:_MOST_TITLE], url=web_address(d.url))
+                for d in defects[:_MOST_DEFECTS]
+            ],
+            more=max(len(defects) - _MOST_DEFECTS, 0),
+        )
+
+    def _meaning(self, signal: str) -> str:
+        if self.chart.plots == "counts":
+            return "Unusually many" if signal == "above" else "Unusually few"
+        if self.by_period:
+            return f"{signal.capitalize()} the limit"
+        return "Unusually soon" if signal == "below" else "Unusually late"
+
+    def _markers(self) -> list[Part]:
+        many = "above" if self.chart.plots == "counts" else "below"
+        traces = []
+        for signal, symbol in (
+            (None, "circle"),
+            ("below", "triangle-down"),
+            ("above", "triangle-up"),
+        ):
+            pairs = zip(self._judged, self.details, strict=True)
+            chosen = [(point, detail) for point, detail in pairs if point.signal == signal]
+            trace = markers(
+                self._meaning(signal) if signal else "Within limits",
+                [detail["x"] for _, detail in chosen],
+                self._heights([point.value for point, _ in chosen]),
+                BLUE if signal is None else RED if signal == many else AMBER,
+                symbol=symbol,
+                size=11 if signal else 7 if len(self._judged) < 100 else 5,
+            )
+            tooltips = [_tooltip(detail) for _, detail in chosen]
+            traces.append(
+                trace
+                | {"text": tooltips, "hovertemplate": "%{text}<extra></extra>", "meta": "points"}
+            )
+        return traces
+
+    def _limits(self) -> list[Part]:
+        points = self.points
+        # Each limit runs from half a step before its point to half a step after.
+        x = [_x(point) - 0.5 for point in points] + [_x(points[-1]) + 0.5]
+        traces = []
+        for limit, name, colour, dash in (
+            ("upper", "Limits", faint(RED, 0.7), "dash"),
+            ("lower", "Limits", faint(RED, 0.7), "dash"),
+            ("center", "Typical", GREY, "solid"),
+        ):
+            heights = self._heights([getattr(point, limit) for point in [*points, points[-1]]])
+            trace = line(name, x, heights, colour, dash=dash, width=1, shape="hv")
+            traces.append(trace | {"hoverinfo": "skip", "hovertemplate": None})
+        traces[1]["showlegend"] = False
+        return traces
+
+    def _evidence(self) -> list[Part]:
+        x = [_x(point) for point in self.points]
+        shown = slice(self.points[0].number - 1, self.points[-1].number)
+        return [
+            line(name, x, [round(min(each, 2), 2) for each in values[shown]], colour, **style)
+            | {"yaxis": "y2", "hoverinfo": "skip", "hovertemplate": None}
+            for name, values, colour, style in (
+                ("Evidence of a rise", self.chart.rise, RED, {"width": 1.5}),
+                ("Evidence of a drop", self.chart.fall, AMBER, {"width": 1.5, "dash": "dot"}),
+            )
+        ]
+
+    def _episodes(self) -> list[Part]:
+        first, last = _x(self.points[0]) - 0.5, _x(self.points[-1]) + 0.5
+        spans = ((episode, *self._span(episode)) for episode in self.chart.episodes)
+        return [
+            {
+                "type": "rect",
+                "x0": max(start, first),
+                "x1": min(end, last + 0.5),
+                "yref": "paper",
+                "y0": 0,
+                "y1": 1,
+                "layer": "below",
+                "line": {"width": 0},
+                "fillcolor": faint(RED if episode.kind == "rate-increase" else AMBER, 0.12),
+            }
+            for episode, start, end in spans
+            if start <= last and end > first
+        ]
+
+    def _span(self, episode: Episode) -> tuple[float, float]:
+        times = self.chart.times
+        start = bisect_right(times, episode.onset) + 1.5
+        end = math.inf if episode.ended is None else bisect_right(times, episode.peak.until) + 1.5
+        return min(start, end - 1), end
+
+    def _value_axis(self) -> Part:
+        values = [v for p in self.points for v in (p.value, p.lower, p.upper)]
+        heights = [height for height in self._heights(values) if height is not None]
+        low, high = math.log10(min(heights)) - 0.15, math.log10(max(heights)) + 0.15
+        steps = (1, 2, 5) if high - low < 3 else (1,)
+        ticks = [s * 10.0**e for e in range(math.floor(low), math.ceil(high)) for s in steps]
+        labels = {tick: number(tick) for tick in ticks}
+        if self.chart.plots == "counts":
+            title = f"{self._noun.capitalize()}s in the period"
+            labels = {_ZERO_COUNT: "0"} | {t: label for t, label in labels.items() if t >= 1}
+        elif self.chart.name == "calibrated":
+            title = "Gap ÷ expected gap"
+        else:
+            title = f"{self._noun.capitalize()}s expected in the gap"
+        return axis(
+            title, type="log", range=[low, high], tickvals=[*labels], ticktext=[*labels.values()]
+        )
+
+    def _order_axis(self) -> Part:
+        """Points stand in order, so that a burst does not hide in one spot; ticks give dates."""
+        series, first, last = self.observation.series, _x(self.points[0]), _x(self.points[-1])
+        title = "Period" if self.by_period else f"{self._noun.capitalize()} number"
+        margin = 0.5 + (last - first) / 200
+        plain = axis(title, range=[first - margin, last + margin + 0.5], tickformat=",d")
+        if not series.timeline.dated:
+            return plain | ({"dtick": 1} if last - first < 10 else {})
+        shares = ((tick + 0.5) / _TICKS for tick in range(_TICKS))
+        labels = {}
+        for x in {round(first + share * (last - first)) for share in shares}:
+            date = series.timeline.date_at(series.times[x - 1 - self.by_period])
+            shown = "<br>".join(day(date).rsplit(" ", 1)) if date else ""
+            labels[x] = shown
+        title = "" if self.by_period else f"{self._noun.capitalize()}s, in the order found"
+        return plain | axis(title, tickvals=[*labels], ticktext=[*labels.values()], ticks="outside")
+
+
+def _x(point: ChartPoint) -> int:
+    """The number of the failure or period that the point describes."""
+    return point.number + 1
+
+
+def _tooltip(detail: Detail) -> str:
+    named = (f"{link['name']} {link['title']}" for link in detail["defects"])
+    lines = [detail["label"], detail["when"], detail["signal"]]
+    lines += [
+        text if len(text) <= _TOOLTIP_WIDTH else f"{text[:_TOOLTIP_WIDTH]}…" for text in named
+    ]
+    return "<br>".join(literal(text) for text in lines if text)

@@ -1,0 +1,55 @@
+"""Cost and reliability, against the time of release."""
+
+from monitor.stats.advice.records import Release
+from monitor.stats.series import Series
+from monitor.web.figures.plot import (
+    AMBER,
+    GREEN,
+    Part,
+    Plot,
+    TimeAxis,
+    axis,
+    banded,
+    line,
+    markers,
+    plot,
+    upright,
+)
+
+
+def cost(series: Series, release: Release) -> Plot | None:
+    curve, advice = release.cost_curve, release.cost
+    if advice is None or not curve.times:
+        return None
+    time = TimeAxis.reaching(series.timeline, curve.times[-1])
+    traces = banded("Expected cost", curve, time)
+    if (at := advice.least_at.value) is not None:
+        traces.append(
+            markers("Least cost", time.at([at]), [advice.least], AMBER, symbol="diamond", size=12)
+        )
+    return plot(traces, time.layout(), axis("Total cost"), shapes=_marks(series, release, time))
+
+
+def reliability(series: Series, release: Release) -> Plot | None:
+    curve = release.reliability_curve
+    if not curve.times or not series.failures:
+        return None
+    time = TimeAxis.reaching(series.timeline, curve.times[-1])
+    traces = banded("Reliability", curve, time)
+    ends = time.at([curve.times[0], curve.times[-1]])
+    traces += [
+        line("Target", ends, [criterion.target] * 2, AMBER, dash="dash", width=1.5)
+        for criterion in release.criteria
+        if criterion.name == "reliability"
+    ]
+    y = axis("Chance of no failure", range=[0, 1.02], tickformat=".0%", hoverformat=".1%")
+    return plot(traces, time.layout(), y, shapes=_marks(series, release, time))
+
+
+def _marks(series: Series, release: Release, time: TimeAxis) -> list[Part]:
+    moments = (("Ready", release.ready_at.value, GREEN), ("Planned", release.planned.value, AMBER))
+    return [
+        upright(time.at([at])[0], label, colour)
+        for label, at, colour in moments
+        if at is not None and at > series.end
+    ]

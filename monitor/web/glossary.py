@@ -1,0 +1,28 @@
+"""Each statistical term of the pages, in one line."""
+
+TERMS = {
+    "in control": "Defects arrive about as fast as their history predicts; the rest is chance.",
+    "out of control": "Defects arrive faster or slower than chance can explain: look for a cause.",
+    "90% range": "The true figure should lie in this range nine times out of ten.",
+    "remaining faults": "How many more defects this kind of testing would find if it never ended.",
+    "forecast": "How many more defects to expect if testing goes on as it has.",
+    "failure rate": "How fast defects are being found now; also called the failure intensity.",
+    "reliability": "The chance of running for the mission time without a failure, under test load.",
+    "mission time": "How long the software must run without a failure, such as one shift.",
+    "limits": "Chance alone rarely puts a point outside these lines.",
+    "signal": "A point outside the limits, or enough evidence of a lasting change.",
+    "evidence": "A running score of how far recent points lean one way; it signals at the line.",
+    "log scale": "Equal steps on the axis multiply, so small and large values both show.",
+    "calibrated chart": "Judges each point against a prediction made before it happened.",
+    "mean-value chart": "The published chart: how far the fitted curve rises between failures.",
+    "model": "A curve for how the finding of defects slows down as faults are fixed.",
+    "expected cost": "Testing, plus fixing, plus the cost of a field failure times its chance.",
+    "confidence": "How sure it must be that a target is met before it counts as met.",
+    "trend": "The Laplace test: whether defects lean towards the start or the end of testing.",
+    "AIC": "How well a model fits, with a penalty for each parameter; lower is better.",
+    "BIC": "Like AIC, with a heavier penalty for each parameter; lower is better.",
+    "log likelihood": "How probable the data are under the model; higher is better.",
+    "RMSE": "The typical distance between the model's curve and the count found, in defects.",
+    "total faults": "How many defects the model expects in all, found and not yet found.",
+    "forecast share": "How much say this kind of curve has in the forecast.",
+}

@@ -1,0 +1,128 @@
+"""The routes of the overview, the project page and their assets."""
+
+import gzip
+from collections import Counter
+from dataclasses import replace
+from functools import cache
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
+
+from monitor.store import history
+from monitor.store.projects import ProjectState, ProjectStatus, statuses
+from monitor.web import what_if
+from monitor.web.access import TheDaemon, may_read
+from monitor.web.assets import MEDIA_TYPES, asset
+from monitor.web.responses import error_page, page, tag_of, unchanged
+from monitor.web.stored import stored_view
+
+router = APIRouter(include_in_schema=False, dependencies=[Depends(may_read)])
+
+Offset = Annotated[int, Query(ge=0)]
+_PROJECTS_PER_PAGE = 100
+_DEFECTS_PER_PAGE = 20
+_ALERTS_PER_PAGE = 5
+
+
+@router.get("/")
+def overview(
+    request: Request,
+    daemon: TheDaemon,
+    q: str = "",
+    state: ProjectState | None = None,
+    offset: Offset = 0,
+) -> Response:
+    zones = {project.name: project.time.tzinfo for project in daemon.config.projects}
+    with daemon.database.reading() as session:
+        everything = statuses(session, zones)
+    wanted = q.strip().casefold()
+    found = [s for s in everything if state in (None, s.state) and wanted in s.name.casefold()]
+    projects = history.page_of(found, offset, _PROJECTS_PER_PAGE)
+    tally = Counter(status.state for status in everything)
+    troubled = sum(map(_needs_a_look, everything))
+    tag = tag_of([_gist(status) for status in projects.items], len(found), tally, troubled)
+    return unchanged(request, tag) or page(
+        request,
+        "overview.html",
+        tag=tag,
+        projects=projects,
+        tally=tally,
+        troubled=troubled,
+        zones=zones,
+        q=q,
+        state=state,
+    )
+
+
+@router.get("/projects/{name:path}")
+def project_page(
+    request: Request,
+    daemon: TheDaemon,
+    name: str,
+    points: Offset = 0,
+    alerts: Offset = 0,
+    counted: Offset = 0,
+    left_out: Offset = 0,
+) -> Response:
+    if (found := daemon.project(name)) is None:
+        text = f"No project is called “{name}”. It may have been renamed or removed."
+        return error_page(request, 404, "No such project", text)
+    project, project_id = found
+    with daemon.database.reading() as session:
+        (status,) = statuses(session, [name])
+        alert_page = history.alerts(session, project_id, alerts, _ALERTS_PER_PAGE)
+        tag = tag_of(_gist(status), alert_page, project.release, project.time)
+        if answer := unchanged(request, tag):
+            return answer
+        view = stored_view(session, project, project_id, status)
+        counted_page, left_out_page = (
+            history.defects(session, project_id, offset, _DEFECTS_PER_PAGE, counts)
+            for offset, counts in ((counted, True), (left_out, False))
+        )
+    trial = None
+    if view:
+        trial = what_if.trial(request.query_params, project, view.observation)
+        view = replace(view, release=trial.release or view.release, skipped_points=points)
+    return page(
+        request,
+        "project.html",
+        tag=tag,
+        name=name,
+        status=status,
+        headline=status.assessment,
+        view=view,
+        zone=project.time.tzinfo,
+        alerts=alert_page,
+        counted=counted_page,
+        left_out=left_out_page,
+        trial=trial,
+        form=what_if,
+    )
+
+
+@router.get("/static/{name}")
+def static(request: Request, name: str) -> Response:
+    if name not in MEDIA_TYPES:
+        raise HTTPException(404)
+    headers = {"Cache-Control": "max-age=31536000, immutable", "Vary": "Accept-Encoding"}
+    if "gzip" not in request.headers.get("Accept-Encoding", ""):
+        return Response(asset(name), 200, headers, MEDIA_TYPES[name])
+    return Response(_zipped(name), 200, headers | {"Content-Encoding": "gzip"}, MEDIA_TYPES[name])
+
+
+@cache
+def _zipped(name: str) -> bytes:
+    """Once, since zipping Plotly for each reader would hold up the scrapes."""
+    return gzip.compress(asset(name), compresslevel=1)
+
+
+def _needs_a_look(status: ProjectStatus) -> bool:
+    at_risk = status.assessment is not None and status.assessment.release.at_risk
+    unwell = status.state in ("out-of-control", "source-down")
+    return unwell or at_risk or bool(status.error or status.failed_deliveries)
+
+
+def _gist(status: ProjectStatus) -> object:
+    """What a page shows of a status. A poll that brings nothing leaves it the same."""
+    errors = [source.error for source in status.sources]
+    return status.name, status.assessed_at, status.error, errors, status.failed_deliveries

@@ -1,0 +1,43 @@
+"""The templates, and what they may call."""
+
+from urllib.parse import quote
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from monitor.common.version import VERSION
+from monitor.common.wording import number, quantity
+from monitor.stats.advice.phrases import chance, count
+from monitor.web import wording
+from monitor.web.glossary import TERMS
+
+_templates = Environment(
+    loader=PackageLoader("monitor.web"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+_templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+_templates.globals.update(STATES=wording.STATES, TERMS=TERMS, VERSION=VERSION)
+_templates.filters.update(
+    chance=chance,
+    count=count,
+    day=wording.day,
+    moment=wording.moment,
+    number=number,
+    parts=wording.parts,
+    position=wording.position,
+    quantity=quantity,
+    quoted=quote,
+    reason=wording.reason,
+    thousands="{:,}".format,
+    verdict=wording.verdict,
+    web_address=wording.web_address,
+)
+
+
+def render(template: str, **values: object) -> str:
+    page = _templates.get_template(template).render(values)
+    # A tracker can cut a title inside an emoji, and half of one cannot be sent or saved.
+    return page.encode(errors="replace").decode()

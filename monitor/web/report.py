@@ -1,0 +1,78 @@
+"""The project page as one file that needs no server and no network."""
+
+from base64 import b64encode
+from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime
+from hashlib import sha256
+
+from monitor.defects.defect import Defect
+from monitor.defects.observation import Observation
+from monitor.stats.advice.records import TrackRecord
+from monitor.stats.assessment import Assessment, AssessmentSettings, assess
+from monitor.store.headline import Headline, headline_of
+from monitor.store.history import page_of
+from monitor.web.assets import asset
+from monitor.web.rendering import render
+from monitor.web.view import View
+
+_MOST_POINTS = 2000
+_MOST_DEFECTS = 1000
+_REPLAYED_SHARES = (0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
+
+
+def render_report(
+    analyses: Sequence[tuple[str, Observation, Assessment]],
+    settings: Sequence[AssessmentSettings] = (),
+) -> str:
+    """With the `settings` of each analysis, it also shows how the estimates have moved."""
+    scripts = [asset(name).decode() for name in ("plotly.min.js", "figures.js")]
+    return render(
+        "report.html",
+        parts=[
+            _part(*analysis, settings[index] if settings else None)
+            for index, analysis in enumerate(analyses)
+        ],
+        written_at=datetime.now(UTC),
+        style=asset("style.css").decode(),
+        icon=b64encode(asset("icon.svg")).decode(),
+        scripts=scripts,
+        digests=[b64encode(sha256(_as_parsed(script)).digest()).decode() for script in scripts],
+    )
+
+
+def _part(
+    name: str, observation: Observation, assessment: Assessment, settings: AssessmentSettings | None
+) -> dict[str, object]:
+    headline = headline_of(assessment, observation)
+    earlier = [*(_replayed(observation, settings) if settings else ()), headline]
+    record = assessment.track_record or TrackRecord()
+    counted = [_row(d, failure=number) for number, d in enumerate(observation.defects, start=1)]
+    by_date = sorted(observation.left_out, key=lambda entry: entry[0].created)
+    left_out = [_row(defect, left_out=why) for defect, why in by_date]
+    return {
+        "name": name,
+        "headline": headline,
+        "view": View(observation, assessment, assessment.release, earlier, record, _MOST_POINTS),
+        "zone": observation.series.timeline.zone,
+        "counted": page_of(counted[::-1], 0, _MOST_DEFECTS),
+        "left_out": page_of(left_out[::-1], 0, _MOST_DEFECTS),
+    }
+
+
+def _row(defect: Defect, failure: int | None = None, left_out: str = "") -> dict[str, object]:
+    return {"defect": defect, "failure": failure, "left_out": left_out}
+
+
+def _replayed(observation: Observation, settings: AssessmentSettings) -> Iterator[Headline]:
+    """What would have been said earlier. Which defects were open then is not known."""
+    series = observation.series
+    release = settings.release.model_copy(update={"no_open": ()})
+    then = settings.model_copy(update={"release": release})
+    for end in sorted({series.until(series.end * share).end for share in _REPLAYED_SHARES}):
+        if (known := series.until(end)).failures and end < series.end:
+            yield headline_of(assess(known, then), Observation(known))
+
+
+def _as_parsed(script: str) -> bytes:
+    """A browser checks a script's digest after it has made every line end the same."""
+    return script.replace("\r\n", "\n").encode()

@@ -1,0 +1,71 @@
+"""A project's view, from what the daemon has committed."""
+
+from dataclasses import replace
+from datetime import datetime
+
+from sqlmodel import Session
+
+from monitor.common.errors import InputError
+from monitor.defects.counting import CountingRule
+from monitor.defects.observation import Observation, observe
+from monitor.service.observations import load_holdings
+from monitor.service.settings import Project
+from monitor.stats.advice.track_record import track_record
+from monitor.stats.assessment import Assessment
+from monitor.store import history
+from monitor.store.assessments import current_assessment
+from monitor.store.projects import ProjectStatus
+from monitor.web.view import View
+
+_MOST_EARLIER = 200
+_MOST_POINTS = 500
+
+
+def stored_view(
+    session: Session, project: Project, project_id: int, status: ProjectStatus
+) -> View | None:
+    """None without an assessment, or while it no longer fits the settings or the data."""
+    assessment = current_assessment(session, project_id)
+    if assessment is None or status.assessed_at is None or status.assessment is None:
+        return None
+    try:
+        observation = _as_assessed(session, project, project_id, assessment, status.assessed_at)
+    except InputError:
+        return None
+    series = observation.series
+    if not _describes(assessment, observation):
+        return None
+    samples = history.assessment_samples(session, project_id, _MOST_EARLIER)
+    earlier = [
+        past.assessment
+        for past in samples
+        if past.assessed_at < status.assessed_at and past.assessment.unit == assessment.unit
+    ]
+    return View(
+        observation,
+        assessment,
+        assessment.release,
+        earlier=[*earlier, status.assessment],
+        track_record=track_record((each.forecast for each in earlier), series),
+        most_points=_MOST_POINTS,
+    )
+
+
+def _as_assessed(
+    session: Session, project: Project, project_id: int, assessment: Assessment, at: datetime
+) -> Observation:
+    """Without what has been polled since, so that each point still meets its own defect."""
+    if counted := history.counted_defects(session, project_id):
+        return observe(counted, CountingRule(all=True), project.time, at)
+    holdings = replace(load_holdings(session, project, project_id), defects=())
+    observation = holdings.observed(project, at)
+    if holdings.series is None:
+        return observation
+    return replace(observation, series=observation.series.until(assessment.observed_until))
+
+
+def _describes(assessment: Assessment, observation: Observation) -> bool:
+    series = observation.series
+    points = max(len(chart.values) for chart in assessment.charts.values())
+    same_axis = series.timeline.unit == assessment.unit
+    return same_axis and series.failures == assessment.failures and points <= series.times[1:].size

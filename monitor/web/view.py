@@ -1,0 +1,63 @@
+"""What a project's page and its part of a report are both made from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from monitor.defects.observation import Observation
+from monitor.stats.advice.phrases import Phrases
+from monitor.stats.advice.records import Release, TrackRecord
+from monitor.stats.assessment import Assessment
+from monitor.stats.series import Series
+from monitor.store.headline import Headline
+from monitor.web.figures import growth, past, release
+from monitor.web.figures.control import ControlChart
+from monitor.web.figures.plot import Plot
+
+
+@dataclass(frozen=True)
+class View:
+    observation: Observation
+    assessment: Assessment
+    release: Release
+    """The assessment's own, or the advice under settings that are being tried."""
+    earlier: Sequence[Headline]
+    """Oldest first, up to and including the present one."""
+    track_record: TrackRecord
+    most_points: int
+    skipped_points: int = 0
+    """How many of the latest points the control charts leave out, to show earlier ones."""
+
+    @property
+    def series(self) -> Series:
+        return self.observation.series
+
+    @property
+    def noun(self) -> str:
+        return Phrases(self.series).noun
+
+    def control_charts(self) -> list[ControlChart]:
+        """The one that raises alerts first."""
+        charts = self.assessment.charts.values()
+        return [
+            ControlChart(chart, self.observation, self.most_points, self.skipped_points)
+            for chart in sorted(charts, key=lambda chart: chart.name != self.assessment.chart)
+        ]
+
+    def plots(self) -> dict[str, Plot | None]:
+        """None where there is nothing to draw yet."""
+        return {
+            "cumulative": growth.cumulative(self.series, self.assessment),
+            "intensity": growth.intensity(self.series, self.assessment),
+            "cost": release.cost(self.series, self.release),
+            "reliability": release.reliability(self.series, self.release),
+            "past_remaining": past.remaining_faults(self.earlier),
+            "past_intensity": past.intensity(self.earlier),
+            "past_ready": past.ready_at(self.earlier),
+            "track_record": past.forecasts(self.series, self.track_record),
+        }
+
+    def turns(self) -> list[Headline]:
+        """The assessments at which the state or the verdict changed, newest first."""
+        gists = [(each.state, each.release.verdict) for each in self.earlier]
+        changes = zip(self.earlier, gists, [None, *gists], strict=False)
+        return [each for each, gist, before in changes if gist != before][::-1]
