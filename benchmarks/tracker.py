@@ -1,19 +1,29 @@
 """A simulated GitHub on loopback, with many repositories, that notes when each is polled."""
 
+import math
+import random
 import time
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from datetime import datetime
-from typing import Any
+from datetime import UTC, datetime, timedelta
+from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
 from tests.support.receiver import Reply
 from tests.support.trackers.fake import utc
 from tests.support.trackers.server import Call, json_reply, serving
 
+QUIET = timedelta(hours=6)
 _PAGE = 100
+
+
+class Visit(NamedTuple):
+    at: float
+    """When a poll asked for its first page, by `time.monotonic`."""
+    issues: int
+    """How many the repository then held."""
 
 
 class Tracker:
@@ -22,8 +32,7 @@ class Tracker:
     def __init__(self) -> None:
         self.url = ""
         self.created: dict[str, list[datetime]] = defaultdict(list)
-        self.polls: dict[str, list[float]] = defaultdict(list)
-        """When each first page was asked for, by `time.monotonic`."""
+        self.polls: dict[str, list[Visit]] = defaultdict(list)
 
     def source(self, name: str) -> dict[str, str]:
         return {"type": "github", "url": self.url, "repo": f"simulated/{name}"}
@@ -38,7 +47,7 @@ class Tracker:
         if "after" in query:
             first = int(query["after"])
         else:
-            self.polls[name].append(time.monotonic())
+            self.polls[name].append(Visit(time.monotonic(), len(created)))
             since = query.get("since")
             first = bisect_left(created, datetime.fromisoformat(since)) if since else 0
         page = enumerate(created[first : first + _PAGE], start=first + 1)
@@ -59,6 +68,14 @@ class Tracker:
             "updated_at": utc(created),
             "html_url": f"{self.url}/simulated/{name}/issues/{number}",
         }
+
+
+def maturing_history(defects: int, chance: random.Random) -> list[datetime]:
+    """Goel and Okumoto's process over three to six months, ending `QUIET` ago."""
+    length, found = timedelta(days=chance.uniform(90, 180)), chance.uniform(0.6, 0.9)
+    start = datetime.now(UTC) - QUIET - length
+    shares = (math.log1p(-found * chance.random()) / math.log1p(-found) for _ in range(defects))
+    return sorted(start + length * share for share in shares)
 
 
 @contextmanager
