@@ -16,6 +16,7 @@ from monitor.defects.vocabulary import translated, words
 
 _DATE = translated("effort_date", "headings")
 _HOURS = translated("effort_hours", "headings")
+_UNIT = re.compile(r" (?:in )?(?:h|hrs|hours)$")
 _HOURS_AND_MINUTES = re.compile(r"(\d{1,4}):([0-5]\d)(?::[0-5]\d)?")
 
 
@@ -31,16 +32,16 @@ def read_effort_log(path: Path) -> EffortLog:
 
 
 def _columns(header: list[str]) -> list[int]:
-    headings = [words(heading).removesuffix(" h").removesuffix(" hours") for heading in header]
+    spellings = [{heading, _UNIT.sub("", heading)} for heading in map(words, header)]
     found = [
-        [i for i, heading in enumerate(headings) if heading in names] for names in (_DATE, _HOURS)
+        [i for i, either in enumerate(spellings) if either & names] for names in (_DATE, _HOURS)
     ]
     return [columns[0] for columns in found] if all(found) else []
 
 
 @lru_cache(maxsize=32)
 def _parse(name: str, content: bytes) -> EffortLog:
-    layout = Layout(_columns, "an effort log needs the columns date and hours")
+    layout = Layout(_columns, lambda _: "an effort log needs the columns date and hours")
     table = read_table(name, content, layout)
     if not table.size:
         raise InputError(f"{name}: the effort log holds no hours yet")

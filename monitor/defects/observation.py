@@ -9,19 +9,19 @@ import numpy as np
 
 from monitor.common.errors import InputError
 from monitor.common.wording import quantity
+from monitor.defects import remarks
 from monitor.defects.axis import TimeSettings
-from monitor.defects.counting import CountingRule, values_of
+from monitor.defects.counting import CountingRule
 from monitor.defects.defect import Defect
 from monitor.defects.placement import daily_counts, failure_times, locate, with_phases
 from monitor.defects.schedules import Effort
 from monitor.defects.timelines import DatedTimeline
-from monitor.defects.vocabulary import NEUTRAL_TYPES, names_a_defect, words
+from monitor.defects.zones import local_days
 from monitor.stats.series import Series
 from monitor.stats.timeline import Floats
 
 # A few rows typed without a time should not cost all the others their precision.
 _MOST_DATE_ONLY_SHARE = 0.1
-_MOST_LISTED = 8
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Observation:
     @property
     def left_out_summary(self) -> str:
         """`duplicate (12), type is Task (3)`; empty if everything counts."""
-        return _tally(Counter(self.left_out_counts))
+        return remarks.tally(Counter(self.left_out_counts))
 
 
 def observe(
@@ -77,13 +77,15 @@ def observe(
     place = daily_counts if by_day else failure_times
     series = place(stamps, time, window.origin(counted, by_day), window.end)
 
-    observation = Observation(series, tuple(counted), tuple(left_out))
-    notes = _counting_notes(observation, rule) + window.notes()
+    notes = remarks.unlabelled_items(counted, rule) + remarks.stray_dates(counted, stamps)
+    if left_out and not counted:
+        notes.append(remarks.why_nothing_counts(left_out, rule))
+    notes += window.notes(stamps)
     if by_day and date_only < len(counted):
         notes.append(f"Defects are counted by day, since {date_only:,} have no time of day.")
     elif date_only and not by_day:
         notes.append(f"{quantity(date_only, 'defect')} with no time of day: placed at midnight.")
-    return replace(observation, notes=tuple(notes))
+    return Observation(series, tuple(counted), tuple(left_out), tuple(notes))
 
 
 def _in_order(defects: list[Defect]) -> tuple[list[Defect], Floats]:
@@ -173,7 +175,7 @@ class _Window:
         origin = self._start or first or datetime(1970, 1, 1, tzinfo=UTC)
         return self._start_of_day(origin) if by_day else origin
 
-    def notes(self) -> list[str]:
+    def notes(self, stamps: Floats) -> list[str]:
         if not self._effort:
             return []
         last_day = self._midnight(self._effort.end_day - 1).date()
@@ -183,47 +185,9 @@ class _Window:
             if self._log_end
             else "The planned effort is assumed from then on."
         )
-        return [*self._effort.notes, f"The effort log ends on {last_day}. {afterwards}"]
-
-
-def _counting_notes(observation: Observation, rule: CountingRule) -> list[str]:
-    if observation.left_out and not observation.defects:
-        return [_why_nothing_counts(observation, rule)]
-    if rule.all or "label" in rule.columns:
-        return []
-    untyped = [defect for defect in observation.defects if words(defect.type) in NEUTRAL_TYPES]
-    labels = Counter(label for defect in untyped for label in defect.labels)
-    bug_labels = Counter({label: n for label, n in labels.items() if names_a_defect(label)})
-    if not bug_labels:
-        return []
-    label, carrying = bug_labels.most_common(1)[0]
-    if carrying == len(untyped) or carrying < 0.1 * len(untyped):
-        return []
-    return [
-        f"Only {carrying:,} of the {len(observation.defects):,} counted items are labelled "
-        f"{label}. To count just those, filter on that label."
-    ]
-
-
-def _why_nothing_counts(observation: Observation, rule: CountingRule) -> str:
-    note = f"Nothing counts as a defect. Left out: {observation.left_out_summary}."
-    reasons = observation.left_out_counts
-    for column in rule.columns:
-        if any(reason.startswith(f"{column} is not ") for reason in reasons):
-            seen = Counter(
-                value or "empty"
-                for defect, _ in observation.left_out
-                for value in set(values_of(defect, column))
-            )
-            note += f" Values of {column}: {_tally(seen)}."
-    if any(reason.startswith("type is ") for reason in reasons) and not rule.all:
-        note += " Name the types that are defects in count.types, or count everything with --all."
-    return note
-
-
-def _tally(counts: Counter[str]) -> str:
-    ranked = sorted(counts.items(), key=lambda entry: (-entry[1], entry[0]))
-    shown = [f"{name[:80]} ({count:,})" for name, count in ranked[:_MOST_LISTED]]
-    if rest := sum(count for _, count in ranked[_MOST_LISTED:]):
-        shown.append(f"other ({rest:,})")
-    return ", ".join(shown)
+        days = np.floor(local_days(stamps, self._time.tzinfo))
+        return [
+            *self._effort.notes,
+            *remarks.days_without_effort(days, self._effort),
+            f"The effort log ends on {last_day}. {afterwards}",
+        ]

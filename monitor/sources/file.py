@@ -96,8 +96,14 @@ class FileSource(Source):
         try:
             if comparable and last.signature == signature(file_status(self.path)):
                 return Poll(cursor=request.cursor)
-            snapshot = take_snapshot(self.path, last.finished, request.stopping)
-            cursor = Cursor(settings, snapshot.digest, snapshot.signature, snapshot.finished)
+            snapshot = take_snapshot(self.path, last, request.stopping)
+            cursor = Cursor(
+                settings,
+                snapshot.digest,
+                snapshot.signature,
+                snapshot.finished,
+                len(snapshot.content),
+            )
             if comparable and cursor.digest == last.digest:
                 return Poll(cursor=str(cursor))
             found = self.parse(snapshot.content, request.zone, request.columns)

@@ -15,6 +15,7 @@ ORDERS = ("day-first", "month-first")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:|$)|(?:19|20)\d{6}(?:T|$)")
 _ISO_MOMENT = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:")
 _NUMBER = re.compile(r"\d{5}(?:[.,]\d+)?|\d{9,10}(?:[.,]\d+)?|\d{12,13}")
+_NAMED_ZONE = re.compile(r"(.{8,60}) (?![AP]M)([A-Z]{3,5})")
 _EXCEL_DAY_ZERO = datetime(1899, 12, 30)  # noqa: DTZ001 (a spreadsheet's clock has no zone)
 _MIDNIGHT = time()
 _ADVICE = (
@@ -50,7 +51,7 @@ class DateReader:
         else:
             moments, date_only = [], []
             for position, cell in enumerate(cells):
-                if (stamp := self._read(cell)) is None:
+                if (stamp := self._read(cell) or self._read_local(cell, zone)) is None:
                     raise self._table.cell_error(position, self._index, self._why_not(cell))
                 moments.append(_in_zone(stamp[0], zone))
                 date_only.append(stamp[1])
@@ -106,15 +107,28 @@ class DateReader:
             stamp = _iso(text) or self._by_shape(text)
         return stamp if stamp and stamp[0].year in YEARS else None
 
+    def _read_local(self, text: str, zone: tzinfo) -> Stamp | None:
+        """CST or IST has several meanings, and is believed where `zone` goes by that name."""
+        if (named := _NAMED_ZONE.fullmatch(text)) and (stamp := self._read(named[1])):
+            for fold in (0, 1):
+                if (moment := stamp[0].replace(tzinfo=zone, fold=fold)).tzname() == named[2]:
+                    return moment, stamp[1]
+        return None
+
     def _why_not(self, text: str) -> str:
         if self._pattern:
             return f"which is not a date in the format {self._pattern}"
-        if (parts := split_stamp(text)) and parts[0].order not in ORDERS:
-            return f"which is not a date when read {self._order}"
-        return (
-            f"which is not a date between {YEARS[0]} and {YEARS[-1]} in a known format; "
-            f"mend it, or {self._advice}"
-        )
+        if (named := _NAMED_ZONE.fullmatch(text)) and self._read(named[1]):
+            return f"and {named[2]} does not tell which time zone is meant; set `zone` (--zone)"
+        if parts := split_stamp(text):
+            if parts[0].year not in YEARS:
+                return f"which is not between the years {YEARS[0]} and {YEARS[-1]}"
+            if parts[0].order in ORDERS:
+                return "but there is no such day"
+            return f"but there is no such day when the column is read {self._order}"
+        if not text.strip("#"):
+            return "as a spreadsheet shows a column that is too narrow; widen it and save again"
+        return f"which is not a date in a known format; mend it, or {self._advice}"
 
     def _by_shape(self, text: str) -> Stamp | None:
         if (parts := split_stamp(text)) is None:
@@ -196,6 +210,8 @@ def _by_pattern(text: str, pattern: str) -> Stamp | None:
 
 def _from_number(text: str) -> Stamp | None:
     """A spreadsheet's serial day, or Unix time in seconds or milliseconds."""
+    # PowerShell and .NET write /Date(1797865440000)/.
+    text = text.removeprefix("/Date(").removesuffix(")/")
     if not _NUMBER.fullmatch(text):
         return None
     number = float(text.replace(",", "."))

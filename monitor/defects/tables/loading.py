@@ -11,11 +11,14 @@ from monitor.defects.tables.decoding import decode
 from monitor.defects.tables.delimited import known_headings, read_delimited
 from monitor.defects.tables.json_items import is_json, read_json
 from monitor.defects.tables.table import Layout, Table
+from monitor.defects.tables.web_page import read_web_page
 from monitor.defects.tables.workbook import is_workbook, read_workbook
 
 MAX_BYTES = 250_000_000
 
-_MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|html|rss|table|!--)", re.IGNORECASE)
+_MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|html|head|meta|rss|table|!--)", re.IGNORECASE)
+_CONTROL = re.compile("[\0-\x08\x0e-\x19]")
+_KINDS = "give a CSV, Excel or JSON file"
 _FOREIGN = {b"\x1f\x8b": "a gzip archive", b"%PDF": "a PDF document", b"\x89PNG": "a picture"}
 
 
@@ -61,16 +64,18 @@ def read_table(
         return read_workbook(name, content, layout, sheet)
     for signature, kind in _FOREIGN.items():
         if content.startswith(signature):
-            raise InputError(f"{name} is {kind}; give a CSV, Excel or JSON file")
+            raise InputError(f"{name} is {kind}; {_KINDS}")
     text, notes = decode(name, content, encoding, partial(known_headings, layout=layout))
     if not text.strip("\0 \t\r\n"):
         raise InputError(f"{name} is empty")
+    if text.endswith("\0" * 4):
+        raise InputError(f"{name} ends in zero bytes, so it looks half written or is not text")
+    if len(_CONTROL.findall(text[:2000])) > 0.05 * len(text[:2000]) + 4:
+        raise InputError(f"{name} is not text; {_KINDS}")
     if _MARKUP.match(text):
-        raise InputError(f"{name} is a web page or XML; export the list as CSV instead")
-    if is_json(name, text):
-        table = read_json(name, text)
-        if table.size and not layout.columns(table.header):
-            raise layout.no_header(name, [(1, table.header or ["nothing"])])
+        table = read_web_page(name, text, layout)
+    elif is_json(name, text):
+        table = read_json(name, text, layout)
     else:
         table = read_delimited(name, text, layout)
     table.notes[:0] = notes

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import islice, pairwise
 from operator import itemgetter
 from typing import Any
 
@@ -44,8 +44,8 @@ class Layout:
 
     columns: Callable[[list[str]], list[int]]
     """The columns it can use under a header, that of the time first; none if it is no header."""
-    requirement: str
-    """Tells the user what is missing when no header is found."""
+    missing: Callable[[list[str]], str]
+    """Tells the user what is wrong with the likeliest row, when no header is found."""
 
     def best_header(self, rows: Iterable[Row]) -> tuple[tuple[int, int], int] | None:
         """The score and position of the row that looks most like the header."""
@@ -63,7 +63,7 @@ class Layout:
         if not rows:
             return InputError(f"{name} is empty")
         widest = max(rows[:HEADER_SEARCH_ROWS], key=lambda row: sum(map(bool, row[1])))[1]
-        return InputError(f"{name}: {self.requirement}. Found: {listed(widest)}")
+        return InputError(f"{name}: {self.missing(widest)}. Found: {listed(widest)}")
 
 
 @dataclass
@@ -160,7 +160,18 @@ def find_table(name: str, rows: list[Row], layout: Layout, cut_short: bool = Fal
                 "a cell that holds the separator needs quotes around it",
             )
     table.notes = [_skip_note(kind, found) for kind, found in skipped.items() if found]
+    if width == 1:
+        table.notes += _gap_notes(rows[position:])
     return table
+
+
+def _gap_notes(rows: list[Row]) -> list[str]:
+    """Under a single heading, a missing value looks the same as an empty row."""
+    gaps = [above + 1 for (above, _), (below, _) in pairwise(rows) if below > above + 1]
+    # Some programs put an empty row after every row.
+    if not gaps or len(gaps) == len(rows) - 1 > 1:
+        return []
+    return [f"Skipped empty rows (the first is row {gaps[0]}). Check that no value is missing."]
 
 
 def _holds_value(cells: list[str], key: int) -> bool:

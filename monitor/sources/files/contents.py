@@ -2,31 +2,49 @@
 
 from dataclasses import replace
 from datetime import tzinfo
+from functools import partial
 
 from monitor.common.errors import InputError
 from monitor.defects.counting import COMMON_FIELDS
 from monitor.defects.defect import Defect
 from monitor.defects.tables.numbers import is_number
+from monitor.defects.tables.stamps import split_stamp
 from monitor.defects.tables.table import Layout, Table, listed
-from monitor.defects.vocabulary import words
+from monitor.defects.vocabulary import fold
 from monitor.sources.files.api_dumps import api_defects
 from monitor.sources.files.cells import filtered_fields
 from monitor.sources.files.defect_table import ExportReader
+from monitor.sources.files.exporters import exporter_of
 from monitor.sources.files.headings import SERIES_ROLES, Columns, Roles, find_roles
 from monitor.sources.files.repeats import without_repeats
 
-_REQUIREMENT = (
-    "no column of creation times or failure data. An export needs its Created column, and a "
-    "series the heading time, interval, time,count or time,cumulative; `columns` (--column) names others"
-)
-# A heading that marks an exporter, and the number of rows at which it stops by default.
-_EXPORT_LIMITS = {"tracker": 500, "issue key": 1000, "createdat": 30}
+_SERIES_HEADINGS = "time, interval, time,count or time,cumulative"
 
 
 def layout_for(columns: Columns) -> Layout:
-    named = ", ".join(columns.named.values())
-    requirement = f"{_REQUIREMENT} (now {named})" if named else _REQUIREMENT
-    return Layout(lambda header: find_roles(header, columns).usable, requirement)
+    return Layout(lambda header: find_roles(header, columns).usable, partial(_missing, columns))
+
+
+def _missing(columns: Columns, cells: list[str]) -> str:
+    """Why the row that should be the header will not do."""
+    for heading in columns.named.values():
+        if fold(heading) not in map(fold, cells):
+            return f"no column {heading!r}"
+    if any(is_number(cell.strip()) or split_stamp(cell) for cell in cells):
+        return (
+            f"no row of headings. Add one above the values: {_SERIES_HEADINGS} for a series, "
+            "or id,created for defects"
+        )
+    naming = "name it in `columns` (--column created=HEADING)"
+    if (exporter := exporter_of(cells)) and exporter.adding_created:
+        return (
+            f"no column says when each defect was created; {exporter.adding_created}. "
+            f"If there is such a column, {naming}"
+        )
+    return (
+        "no column of creation times or failure data. An export needs its Created column, and a "
+        f"series the headings {_SERIES_HEADINGS}. If the column has another heading, {naming}"
+    )
 
 
 def roles_in(table: Table, columns: Columns) -> Roles:
@@ -80,7 +98,7 @@ def read_defects(
             replace(defect, fields=defect.fields | fields)
             for defect, fields in zip(defects, filtered_fields(table, filters, mapped), strict=True)
         ]
-    if any(_EXPORT_LIMITS.get(words(heading)) == len(defects) for heading in table.header):
+    if (exporter := exporter_of(table.header)) and exporter.default_limit == len(defects):
         table.notes.append(
             f"The file has exactly {len(defects):,} items, which is where this kind of export "
             "stops by default. Check that none are missing."

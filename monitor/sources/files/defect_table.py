@@ -14,7 +14,7 @@ from monitor.defects.counting import COMMON_FIELDS
 from monitor.defects.defect import Defect
 from monitor.defects.tables.dates import DateReader
 from monitor.defects.tables.table import Table
-from monitor.defects.vocabulary import meaning, words
+from monitor.defects.vocabulary import meaning, names_a_defect, words
 from monitor.sources.files import cells
 from monitor.sources.files.headings import Roles, plain_heading
 
@@ -22,6 +22,9 @@ _CLOCK = re.compile(r"\d\d?:\d\d")
 _PULL_REQUEST_URL = re.compile(r"/(?:pull|merge_requests)/\d+/?$")
 _PULL_REQUEST_TYPES = vocabulary.terms("pull request, pullrequest, pr, merge request")
 _NO = vocabulary.terms("false, no, 0, none, null, nan, nat") | {""}
+# How Go and MySQL write a date that is not set.
+_NEVER = ("0001-01-01", "0000-00-00")
+_KINDS_OF_WORK = vocabulary.DEFECT_WORDS | vocabulary.OTHER_WORK
 _DUPLICATE_OF = vocabulary.translated("duplicate_of")
 # What a spreadsheet makes of a long number, losing the digits that told ids apart.
 _ROUNDED_ID = re.compile(r"\d[.,]\d+E\+\d+")
@@ -51,7 +54,7 @@ class ExportReader:
     def defects(self, filters: tuple[str, ...]) -> list[Defect]:
         created, date_only = self._created(self._created_column)
         urls = self._urls()
-        types, statuses = self._texts("type"), self._texts("status")
+        types, statuses = self._types(), self._texts("status")
         resolutions = self._resolutions()
         closed = self._moments("closed")
         is_open = list(
@@ -97,6 +100,15 @@ class ExportReader:
     def _lists(self, role: str) -> list[tuple[str, ...]]:
         return cells.lists(self._table, self._roles.columns.get(role, []))
 
+    def _types(self) -> list[str]:
+        types, index = self._texts("type"), self._roles.first("type")
+        if index is None or "type" in self._roles.chosen:
+            return types
+        if not names_a_defect(self._table.header[index]):
+            return types
+        # Under Bug Type, Bugzilla says `task` or `defect`, but a tester's sheet says `UI`.
+        return [kind if meaning(kind) in _KINDS_OF_WORK else "" for kind in types]
+
     def _resolutions(self) -> list[str]:
         return list(map(cache(_resolution), self._texts("resolution"), self._lists("related")))
 
@@ -132,7 +144,9 @@ class ExportReader:
         except InputError:
             moments = [None] * table.size
         unread = sum(
-            words(cell) not in _NO for cell, read in zip(written, moments, strict=True) if not read
+            words(cell) not in _NO and not cell.startswith(_NEVER)
+            for cell, read in zip(written, moments, strict=True)
+            if cell and not read
         )
         if unread:
             table.notes.append(

@@ -13,7 +13,8 @@ SERIES_ROLES = ("time", "interval", "count", "cumulative")
 _CUSTOM_FIELD = re.compile(
     rf"(?:{'|'.join(in_any_language('headings', 'custom_field'))}) ?\((.*)\)"
 )
-_AZURE_PREFIX = re.compile(r"^(?:system|microsoft\.vsts\.\w+)\.")
+# Azure DevOps' reference names, and the paths that scripts make of nested JSON.
+_PATH = re.compile(r"^(?:fields\.)?(?:(?:system|microsoft\.vsts\.\w+)\.)?|\.name$")
 _UNIT_SUFFIX = re.compile(
     r"(?<=.)\s*(?:[(\[][^()\[\]]*[)\]]"
     r"|[_ ](?:in )?(?:utc|s|sec|seconds|min|minutes|h|hours|days|weeks))$"
@@ -65,7 +66,7 @@ class Columns(Settings):
 def plain_heading(heading: str) -> str:
     """`Custom field (Severity)` and `Microsoft.VSTS.Common.Severity` both give `severity`."""
     custom = _CUSTOM_FIELD.fullmatch(fold(heading))
-    return custom[1] if custom else _AZURE_PREFIX.sub("", fold(heading))
+    return custom[1] if custom else _PATH.sub("", fold(heading))
 
 
 @lru_cache(maxsize=4096)

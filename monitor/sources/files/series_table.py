@@ -27,11 +27,16 @@ def read_series(table: Table, roles: Roles, unit: str | None) -> Series:
     clock = roles.first(
         *[role for role in ("time", "interval") if role in roles.chosen], "time", "interval"
     )
+    has_counts = "count" in roles or "cumulative" in roles
     resolution = 0.0
     order = np.arange(table.size)
     if clock is None:
         times = np.arange(1.0, order.size + 1)
         timeline = Timeline(unit or "period")
+        table.notes.append(
+            "No column of times was found, so each row is one period, in the order given. "
+            "If there is one, name it in `columns` (--column time=HEADING)."
+        )
     else:
         written = read_numbers(table, clock)
         resolution = step_of(written)
@@ -40,13 +45,21 @@ def read_series(table: Table, roles: Roles, unit: str | None) -> Series:
             order = _sorted(table, written, table.header[clock])
             times = written[order]
             _compare_intervals(table, roles, times, order)
+        elif has_counts and _is_numbering(written):
+            table.notes.append(f"{table.header[clock]} was read as the number of each period.")
+            times = written
         else:
             if (numbering := roles.first("order")) is not None:
                 order = _sorted(table, read_numbers(table, numbering), table.header[numbering])
             times = np.cumsum(written[order])
-    if "count" in roles or "cumulative" in roles:
+    if has_counts:
         return replace(_counts(table, roles, times, order), timeline=timeline)
     _refuse_unnamed_counts(table, roles, times)
+    if _is_numbering(times):
+        table.notes.append(
+            "The times are 1, 2, 3 and so on, and each was read as one failure. "
+            "If they are periods, the column of counts is missing."
+        )
     if times.size and times[0] > max(_UNIX_TIME_IN_2001, times[-1] / 2):
         table.notes.append(
             "The first failure comes very long after time 0. "
@@ -69,6 +82,10 @@ def read_dated_counts(
     timeline = ScheduledTimeline(zone=zone, origin=datetime.combine(first, time(), zone))
     ends = days[order] - first.toordinal() + 1
     return replace(_counts(table, roles, ends, order), timeline=timeline)
+
+
+def _is_numbering(values: Floats) -> bool:
+    return values.size >= 4 and np.array_equal(values, np.arange(1, values.size + 1))
 
 
 def _unit_in(heading: str) -> str:

@@ -16,9 +16,9 @@ from monitor.defects.tables.workbook import is_workbook
 # FAT and some network shares keep times to two seconds.
 TIMESTAMP_STEP_SECONDS = 2.5
 QUIET_SECONDS = 2.0
-"""How long a last line with no line end must rest before it is believed."""
+"""How long a file that shrank, or whose last line has no end, must rest to be believed."""
 SUSPICIOUS_QUIET_SECONDS = 6.0
-"""The same, for a file whose lines all had their ends when it was last read."""
+"""The same, for a file whose last line had its end when it was last read."""
 
 _GLANCE_SECONDS = 0.05
 _ATTEMPTS = 5
@@ -37,8 +37,11 @@ class Snapshot:
     @property
     def finished(self) -> bool:
         """The last line has its end, or the format shows by itself when it is cut."""
+        start = self.content[:16].lstrip(b"\xef\xbb\xbf\xfe\xff\0 \t\r\n")
+        if start.startswith((b"[", b"{", b"<")) or is_workbook(self.content):
+            return True
         tail = self.content[-8:].rstrip(b"\0")
-        return not tail or tail.endswith((b"\n", b"\r", b"]", b"}")) or is_workbook(self.content)
+        return not tail or tail.endswith((b"\n", b"\r"))
 
 
 @dataclass(frozen=True)
@@ -49,23 +52,26 @@ class Cursor:
     digest: str = ""
     signature: str = ""
     finished: bool = False
+    size: int = 0
 
     @classmethod
     def parse(cls, written: str | None) -> Self:
-        parts = (written or "").split(":")
-        return cls(parts[0], parts[1], parts[2], parts[3] == "1") if len(parts) == 4 else cls()
+        try:
+            settings, digest, signature, finished, size = (written or "").split(":")
+            return cls(settings, digest, signature, finished == "1", int(size))
+        except ValueError:
+            return cls()
 
     def __str__(self) -> str:
-        return f"{self.settings}:{self.digest}:{self.signature}:{self.finished:d}"
+        return f"{self.settings}:{self.digest}:{self.signature}:{self.finished:d}:{self.size}"
 
 
 def signature(status: os.stat_result) -> str:
     return f"{status.st_ino}-{status.st_size}-{status.st_mtime_ns}-{status.st_ctime_ns}"
 
 
-def take_snapshot(path: Path, was_finished: bool, stopping: Event) -> Snapshot:
+def take_snapshot(path: Path, last: Cursor, stopping: Event) -> Snapshot:
     """The file at a moment when no write was under way."""
-    quiet = SUSPICIOUS_QUIET_SECONDS if was_finished else QUIET_SECONDS
     unfinished = None
     for _ in range(_ATTEMPTS):
         status, now = file_status(path), time.time()
@@ -78,14 +84,22 @@ def take_snapshot(path: Path, was_finished: bool, stopping: Event) -> Snapshot:
         if signature(file_status(path)) != signature(status):
             time.sleep(_GLANCE_SECONDS)
             continue
-        if snapshot.finished:
+        shrunk = len(snapshot.content) < last.size
+        if snapshot.finished and not shrunk:
             return snapshot
+        lost_its_end = last.finished and not snapshot.finished
+        quiet = SUSPICIOUS_QUIET_SECONDS if lost_its_end else QUIET_SECONDS
         # A writer that puts the line end before each row has now shown the earlier one complete.
         if unfinished and snapshot.content.startswith((unfinished + b"\n", unfinished + b"\r")):
             return Snapshot(unfinished, "")
         if _rests(path, status, quiet - max(now - status.st_mtime, 0.0), stopping):
+            if shrunk and lost_its_end:
+                raise InputError(
+                    f"{path} is shorter than before and stops inside a line, so it looks half "
+                    "written; if it is complete, end the last line"
+                )
             return snapshot
-        unfinished = snapshot.content
+        unfinished = None if shrunk else snapshot.content
     raise InputError(f"{path} keeps changing while it is read, so it looks half written")
 
 
