@@ -32,6 +32,7 @@ def analyze(
     if html and html.resolve() in {file.resolve() for file in options.files}:
         raise InputError(f"--html would overwrite {html}, which is one of the files to read")
     analyses: list[Analysis] = []
+    judged_by: list[FileSettings] = []
     unreadable, shut = False, False
     for file in options.files:
         try:
@@ -47,11 +48,12 @@ def analyze(
             print_assessment(str(file), observation, assessment)
         if html:
             analyses.append((file.name, observation, assessment))
+            judged_by.append(settings)
         for reason in unmet(require, assessment.state, assessment.release):
             say(f"{file}: {reason}", "red", stderr=True)
             shut = True
     if html and analyses:
-        _write_report(html, analyses)
+        _write_report(html, analyses, judged_by)
     raise typer.Exit(2 if unreadable else NOT_MET if shut else 0)
 
 
@@ -73,11 +75,11 @@ def _as_json(file: Path, observation: Observation, assessment: Assessment) -> di
     }
 
 
-def _write_report(target: Path, analyses: list[Analysis]) -> None:
+def _write_report(target: Path, analyses: list[Analysis], settings: list[FileSettings]) -> None:
     from monitor.web.report import render_report  # Slow to import.
 
     try:
-        target.write_text(render_report(analyses), encoding="utf-8")
+        target.write_text(render_report(analyses, settings), encoding="utf-8")
     except OSError as error:
         raise InputError(f"cannot write {target}: {error.strerror}") from None
     say(f"Wrote {target}", stderr=True)

@@ -1,4 +1,7 @@
-"""Numbers as a reader wants to see them."""
+"""Numbers as a reader wants to see them, and text that is safe to print."""
+
+# Invisible, but part of the spelling of Persian and of many emoji.
+_JOINERS = "\u200c\u200d"
 
 
 def number(value: float) -> str:
@@ -18,4 +21,6 @@ def printable(text: str) -> str:
     """One line that cannot steer a terminal or forge a log entry."""
     if text.isprintable():
         return text
-    return "".join(c if c.isprintable() else " " if c.isspace() else "\ufffd" for c in text)
+    return "".join(
+        c if c.isprintable() or c in _JOINERS else " " if c.isspace() else "\ufffd" for c in text
+    )

@@ -25,6 +25,7 @@ from monitor.alerts.rules import AlertSettings
 from monitor.common.durations import WallTime
 from monitor.common.errors import InputError
 from monitor.common.records import Settings
+from monitor.common.wording import printable
 from monitor.defects.axis import TimeSettings
 from monitor.defects.counting import CountingRule
 from monitor.sources.registry import AnySource
@@ -64,8 +65,8 @@ def parse_address(written: object) -> Address:
 
 
 def _name(name: str) -> str:
-    if not name.strip() or len(name) > MAX_NAME_LENGTH or not name.isprintable():
-        raise InputError(f"a name must be one line of 1 to {MAX_NAME_LENGTH} characters")
+    if not name.strip() or len(name) > MAX_NAME_LENGTH or printable(name) != name:
+        raise InputError(f"a name must be one line of 1 to {MAX_NAME_LENGTH} visible characters")
     if {"", ".", ".."} & set(name.split("/")):
         raise InputError("a name goes into page addresses, so no part of it may be empty, . or ..")
     return name

@@ -103,7 +103,7 @@ def test_reaching_the_stored_data_needs_no_other_secret(load):
     assert load(GOOD + HOOK.format("${NEVER_SET}"), reader=load_outline).names == ["app"]
 
 
-@pytest.mark.parametrize("name", ["2.10", "NO", "9:00", "010"])
+@pytest.mark.parametrize("name", ["2.10", "NO", "9:00", "010", "Lagu 👨‍💻"])
 def test_values_stay_as_typed(load, name):
     assert load(GOOD.replace("app", name)).projects[0].name == name
 
