@@ -17,7 +17,7 @@ from monitor.stats.advice.release import Adviser
 from monitor.stats.advice.reliability import after_fault_free, model_figures, reliability_now
 from monitor.stats.advice.settings import ReleaseSettings
 from monitor.stats.advice.spans import horizon_for, mission_for, span_of
-from monitor.stats.advice.summary import summary
+from monitor.stats.advice.summary import pace_of, summary
 from monitor.stats.advice.track_record import replayed_track_record
 from monitor.stats.charts import Chart, ChartName, ChartSettings, calibrated_chart, mean_value_chart
 from monitor.stats.fit import Fit
@@ -119,17 +119,17 @@ def assess(
         reliability = _reliability(outlook, settings, selection.selected, thorough)
         record = replayed_track_record(series, horizon, predictor) if thorough else None
         curves = _curves(selection.selected, outlook, ahead)
-    slowing = outlook is not None and outlook.shows_growth
+    trend = laplace_trend(series)
     return Assessment(
         failures=series.failures,
         observed_until=series.end,
         observed_until_date=series.timeline.date_at(series.end),
         unit=series.timeline.unit,
-        summary=summary(series, charts[settings.chart], slowing, ahead, release),
+        summary=summary(series, charts[settings.chart], pace_of(outlook, trend), ahead, release),
         state=charts[settings.chart].state,
         selected=selection.selected.name if selection.selected else None,
         models=summarise(selection, series, thorough),
-        trend=laplace_trend(series),
+        trend=trend,
         chart=settings.chart,
         charts=charts,
         forecast=ahead,

@@ -14,7 +14,7 @@ from scipy.special import gammaincinv, gammaln, ndtri, softmax
 from monitor.stats.advice.candidates import FAMILIES, SLICES, candidates
 from monitor.stats.advice.cells import Cells, burstiness_of, cells_of
 from monitor.stats.advice.lattice import FOR_DRIFT, FOR_LEVEL, pick_by_weight
-from monitor.stats.advice.outlook import BEYOND_DOUBT, FALLEN, Outlook
+from monitor.stats.advice.outlook import BEYOND_DOUBT, FALLEN, Outlook, quantiles
 from monitor.stats.advice.paths import AHEAD, Paths
 from monitor.stats.series import Series
 from monitor.stats.timeline import Floats
@@ -26,7 +26,10 @@ _MOST_EVIDENCE = 2000.0
 _UNSEEN_FAILURES = 0.5
 """Jeffreys' prior for a rate."""
 _STEADY = 0.05
+_WANDERS = np.array([0.4, 1.0, 3.0])
+"""In multiples of `Constants.wander`. The last follows an abrupt change, but expects no other."""
 _LARGEST_LULL = 0.5
+_LUCK = ndtri(FOR_DRIFT)
 _DRIFT_GROWTH = np.sqrt(AHEAD / (1 + AHEAD))
 _SURGE_FADING = -np.expm1(-AHEAD / 0.2)
 
@@ -36,7 +39,7 @@ class Constants:
     """`benchmarks.forecasts` chooses these, and tests the choice on projects left out."""
 
     wander: float = 1.0
-    """The largest standard deviation of the change in log level over the time observed."""
+    """The largest standard deviation of the drift in log level, over as long again."""
     trust: float = 0.3
     """The power of the scores where the level wanders. Below 1, it keeps more curves in play."""
     upward: float = 0.35
@@ -54,10 +57,10 @@ def blend(series: Series, constants: Constants = CONSTANTS) -> Outlook:
     cells = cells_of(series, _EDGES)
     noise = max(burstiness, series.failures / _MOST_EVIDENCE)
     shares = table.shares @ _overlaps(cells)
-    wanders = np.array([_STEADY, 0.4 * constants.wander, constants.wander])
+    wanders = np.append(_STEADY, constants.wander * _WANDERS)
     filters = [_filter(cells, shares, noise, wander) for wander in wanders]
     scores, evidence, exposures = (np.array(part) for part in zip(*filters, strict=True))
-    scores += np.log(shares) @ (cells.counts / noise)
+    scores += _quick_log(shares) @ (cells.counts / noise)
     weights = _weights(scores, table.log_priors, constants.trust)
 
     wander, curve = np.divmod(pick_by_weight(weights.ravel()), table.families.size)
@@ -69,7 +72,7 @@ def blend(series: Series, constants: Constants = CONSTANTS) -> Outlook:
     steady = softmax(scores[0] + table.log_priors)
     return Outlook(
         series=series,
-        centre=Paths(series.end, np.median(log_rates, axis=0)),
+        centre=Paths(series.end, quantiles(log_rates, 0.5)),
         draws=Paths(series.end, log_rates),
         burstiness=burstiness,
         weights={family.name: float(by_family[i]) for i, family in enumerate(FAMILIES)},
@@ -91,13 +94,17 @@ def _log_levels(levels: Floats, lull: Floats, wanders: Floats, constants: Consta
 
     To err on the side of more testing, a lull is doubted at once but a surge only fades with time.
     """
-    luck = ndtri(FOR_DRIFT)
-    drifts = wanders * np.where(luck > 0, constants.upward * luck, luck)
+    drifts = wanders.clip(max=constants.wander) * np.where(_LUCK > 0, constants.upward, 1.0) * _LUCK
     at_once = constants.reversion * lull.clip(0, _LARGEST_LULL)
     in_time = constants.reversion * lull.clip(max=0)
     start: Floats = np.log(levels) + at_once
     changes: Floats = np.outer(in_time, _SURGE_FADING) + np.outer(drifts, _DRIFT_GROWTH)
     return start[:, None] + changes
+
+
+def _quick_log(values: Floats) -> Floats:
+    """Single precision is several times faster, and ample for weighing curves."""
+    return np.log(values.astype(np.float32)).astype(float)
 
 
 def _overlaps(cells: Cells) -> Floats:
@@ -127,5 +134,5 @@ def _filter(
     # Until the first failure there is no level to predict from.
     known = carried > 0
     common = (gammaln(after[known]) - gammaln(carried[known])).sum() + carried @ np.log(discounts)
-    scores = np.log(exposures) @ (np.append(carried[1:], 0.0) - after) + common
+    scores = _quick_log(exposures) @ (np.append(carried[1:], 0.0) - after) + common
     return scores, evidence, exposures[:, -1]

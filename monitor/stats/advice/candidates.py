@@ -47,13 +47,13 @@ def _weibull(u: Floats, v: Floats) -> tuple[Floats, ...]:
 
 FAMILIES = (
     Family("constant-rate", 0.3, 1, lambda u, v: ()),
-    Family("goel-okumoto", 1.0, 128, lambda u, v: (_about(1.5, 0.8, u),)),
-    Family("delayed-s", 1.0, 128, lambda u, v: (_about(3.0, 0.6, u),)),
-    Family("musa-okumoto", 0.5, 64, lambda u, v: (_about(5.0, 1.2, u),)),
-    Family("power-law", 0.5, 64, lambda u, v: (0.2 + 0.9 * u,)),
-    Family("weibull", 1.0, 400, _weibull),
-    Family("log-logistic", 1.0, 400, lambda u, v: (_near(1.6, 0.45, v), _about(0.6, 0.6, u))),
-    Family("inflection-s", 1.0, 400, lambda u, v: (_about(3.5, 0.45, u), _about(4.0, 0.9, v))),
+    Family("goel-okumoto", 1.0, 64, lambda u, v: (_about(1.5, 0.8, u),)),
+    Family("delayed-s", 1.0, 64, lambda u, v: (_about(3.0, 0.6, u),)),
+    Family("musa-okumoto", 0.5, 32, lambda u, v: (_about(5.0, 1.2, u),)),
+    Family("power-law", 0.5, 32, lambda u, v: (0.2 + 0.9 * u,)),
+    Family("weibull", 1.0, 160, _weibull),
+    Family("log-logistic", 1.0, 160, lambda u, v: (_near(1.6, 0.45, v), _about(0.6, 0.6, u))),
+    Family("inflection-s", 1.0, 160, lambda u, v: (_about(3.5, 0.45, u), _about(4.0, 0.9, v))),
 )
 
 

@@ -151,8 +151,9 @@ def _cheapest_text(advice: CostAdvice, prices: Prices, outlook: Outlook) -> str:
         )
     if (survival := reliability(outlook, prices.mission).value or 0.0) < _POOR_RELIABILITY:
         return (
-            f"The expected cost is least today, at {today}, only because testing is priced above "
-            f"the failure that it would prevent, whose chance is {percent(1 - survival)}."
+            f"The expected cost is least today, at {today}, only because more testing would cost "
+            f"more than it saves: the chance of a failure within "
+            f"{Phrases(outlook.series).span(prices.mission)} is still {percent(1 - survival)}."
         )
     passed = ""
     if advice.passed_least is not None:

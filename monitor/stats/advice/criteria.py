@@ -13,7 +13,7 @@ from monitor.common.wording import printable, quantity
 from monitor.stats.advice.gauges import Gauge
 from monitor.stats.advice.lattice import DRAWS
 from monitor.stats.advice.outlook import BEYOND_DOUBT, TAILS, Outlook, quantiles
-from monitor.stats.advice.phrases import Phrases, chance, listed, ranged, sentence
+from monitor.stats.advice.phrases import LIKELY, Phrases, chance, listed, ranged, sentence
 from monitor.stats.advice.records import Criterion, When
 from monitor.stats.advice.waiting import (
     QuietPeriods,
@@ -55,7 +55,10 @@ def gauge_standing(gauge: Gauge, outlook: Outlook | None, times: Floats) -> Stan
     likelihood = float(holds.mean())
     met = gauge.deciding_load(outlook, times) <= 1
     if not met and (doubt := _doubt(gauge, outlook, likelihood)):
-        return _unjudged(gauge, doubt, current)
+        unjudged = _unjudged(gauge, doubt, current)
+        # The draws still say what chance there is by a planned date, unless they are only priors.
+        telling = not outlook.is_early and np.isfinite(loads[:, 0]).any()
+        return unjudged._replace(settles=settles) if telling else unjudged
 
     expected = settling_time(times, lambda at: gauge.load(outlook, at))
     if (confidence := gauge.confidence_for(outlook)) is not None:
@@ -66,8 +69,9 @@ def gauge_standing(gauge: Gauge, outlook: Outlook | None, times: Floats) -> Stan
     if met:
         state += f", met with {chance(likelihood)} confidence"
     elif held_back:
-        state += f", met with only {chance(likelihood)} of the {chance(confidence or 0)} confidence"
-        state += " asked"
+        state += (
+            f", met with {chance(likelihood)} confidence but {chance(confidence or 0)} is needed"
+        )
     criterion = Criterion(
         name=gauge.name,
         target=gauge.target,
@@ -83,11 +87,11 @@ def gauge_standing(gauge: Gauge, outlook: Outlook | None, times: Floats) -> Stan
 
 def dated(outlook: Outlook, expected: float, draws: Floats) -> When:
     """Before growth shows, the blend's date would rest on hope and not on the data."""
-    low, high = quantiles(draws, TAILS)
+    low, high, likely_by = quantiles(draws, (*TAILS, LIKELY))
     grounded = outlook.model or outlook.shows_growth or math.isfinite(high)
     if not (grounded and math.isfinite(expected)):
         return When()
-    return Phrases(outlook.series).when(ranged(expected, low, high))
+    return Phrases(outlook.series).when(ranged(expected, low, high), likely_by)
 
 
 def _doubt(gauge: Gauge, outlook: Outlook, likelihood: float) -> str | None:

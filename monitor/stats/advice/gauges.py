@@ -50,7 +50,7 @@ class Gauge:
     def is_doubtful(self, outlook: Outlook) -> bool:
         """Whether the figure rests on too little to be taken at its best estimate."""
         if self.name == "remaining-faults":
-            return reliability.remaining_faults(outlook).value is None
+            return not reliability.can_tell_remaining(outlook)
         return outlook.is_early
 
     def confidence_for(self, outlook: Outlook) -> float | None:

@@ -6,7 +6,6 @@ from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import exprel
 
 from monitor.stats.timeline import Floats
 
@@ -15,6 +14,11 @@ AHEAD = np.concatenate([[0.0], np.geomspace(0.01, 10, 30), np.geomspace(20, 1e6,
 
 SEARCH_LENGTH = 5.0
 """A path's remaining faults are those found if testing lasted this many times as long in all."""
+
+_STEP_LENGTHS = np.diff(AHEAD)
+_FARTHEST = 1e100
+_FLAT = 1e-120
+"""Stands in for a slope of zero, which could not be divided by."""
 
 
 class Course(Protocol):
@@ -47,27 +51,27 @@ class Paths:
 
     @cached_property
     def _slopes(self) -> Floats:
-        rises = np.diff(self.log_rates, append=self.log_rates[..., -1:])
-        return np.asarray(rises / np.append(np.diff(AHEAD), 1.0))
+        slopes = np.zeros_like(self.log_rates)
+        slopes[..., :-1] = np.diff(self.log_rates) / _STEP_LENGTHS
+        return np.where(slopes == 0, _FLAT, slopes)
+
+    @cached_property
+    def _scales(self) -> Floats:
+        return np.asarray(np.exp(self.log_rates) / self._slopes)
 
     @cached_property
     def _totals(self) -> Floats:
         totals = np.zeros_like(self.log_rates)
-        whole_steps = self._within(np.arange(AHEAD.size - 1), np.diff(AHEAD))
+        whole_steps = self._scales[..., :-1] * np.expm1(self._slopes[..., :-1] * _STEP_LENGTHS)
         totals[..., 1:] = whole_steps.cumsum(axis=-1)
         return totals
 
     def _place(self, t: ArrayLike) -> tuple[NDArray[np.intp], Floats]:
-        ahead = np.clip(np.asarray(t, dtype=float) / self.now - 1, 0.0, 1e100)
-        step = np.searchsorted(AHEAD, ahead, side="right") - 1
+        ahead = np.minimum(np.maximum(np.divide(t, self.now) - 1, 0.0), _FARTHEST)
+        step = AHEAD.searchsorted(ahead, side="right") - 1
         return step, ahead - AHEAD[step]
-
-    def _within(self, step: NDArray[np.intp], length: Floats) -> Floats:
-        failures: Floats = (
-            np.exp(self.log_rates[..., step]) * length * exprel(self._slopes[..., step] * length)
-        )
-        return failures
 
     def _from_now(self, t: ArrayLike) -> Floats:
         step, into = self._place(t)
-        return self._totals[..., step] + self._within(step, into)
+        within: Floats = self._scales[..., step] * np.expm1(self._slopes[..., step] * into)
+        return self._totals[..., step] + within

@@ -9,10 +9,14 @@ from monitor.common.records import Estimate
 from monitor.common.wording import number, quantity
 from monitor.stats.advice.records import Reading, When
 from monitor.stats.series import Series
+from monitor.stats.timeline import UNIT_SECONDS
 
 # Not from strftime, which follows the locale.
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _NEAR = timedelta(days=1)
+_DISTANT = timedelta(days=365)
+LIKELY = 0.75
+"""Where a date's range has no end in sight, its text gives the date that is this likely."""
 
 
 def ranged(value: float, low: float, high: float) -> Estimate:
@@ -30,7 +34,8 @@ def bounds(estimate: Estimate, show: Callable[[float], str]) -> str:
     if low == high:
         return ""
     if high is None:
-        return f" (at least {low}, perhaps far more)" if estimate.low else " (perhaps far more)"
+        least = f"at least {low}" if estimate.low else "perhaps none"
+        return f" ({least}, perhaps far more)"
     if low is None:
         return f" (at most {high}, perhaps far less)"
     # `2 days to 5 days` is said as `2 to 5 days`.
@@ -46,6 +51,10 @@ def rough(value: float) -> float:
 
 def count(value: float) -> str:
     return f"{value:,.0f}" if value >= 9.95 else f"{value:.1f}".removesuffix(".0")
+
+
+def rough_count(value: float) -> str:
+    return count(rough(value))
 
 
 def counted(value: float, noun: str) -> str:
@@ -106,8 +115,9 @@ class Phrases:
         return f"the next {self.span(length).removeprefix('1 ')}"
 
     def per(self, length: float) -> str:
-        shown = self.span(length)
-        return "per week" if shown == "7 days" else f"per {shown.removeprefix('1 ')}"
+        seconds = length * UNIT_SECONDS.get(self.series.timeline.unit, math.nan)
+        named = (unit for unit, whole in UNIT_SECONDS.items() if math.isclose(seconds, whole))
+        return f"per {next(named, self.span(length).removeprefix('1 '))}"
 
     def rate(self, estimate: Estimate, period: float | None = None) -> str:
         """`2.1 defects per week (1 to 4)`, by default for a period that keeps it readable."""
@@ -136,33 +146,49 @@ class Phrases:
             return When(value=time, date=date, text=self._day(date))
         return When(value=time, text=f"{quantity(time, timeline.unit)} from the start")
 
-    def when(self, estimate: Estimate) -> When:
-        """`about 14 Mar 2027 (2 Mar to 20 Apr 2027)`, or `in about 6 weeks (3 to 18)`."""
+    def when(self, estimate: Estimate, likely_by: float = math.inf) -> When:
+        """`about 14 Mar 2027 (2 Mar to 20 Apr 2027)`, or `in about 6 weeks (3 to 18 weeks)`."""
         date, low_date, high_date = (
             None if time is None else self.series.timeline.date_at(time)
             for time in (estimate.value, estimate.low, estimate.high)
         )
         when = When(**dict(estimate), date=date, low_date=low_date, high_date=high_date)
-        return when.model_copy(update={"text": self._when_text(when)})
+        return when.model_copy(update={"text": self._when_text(when, likely_by)})
 
-    def _when_text(self, when: When) -> str:
-        now = self.series.end
+    def _when_text(self, when: When, likely_by: float) -> str:
+        now, timeline = self.series.end, self.series.timeline
         if when.value is None or when.low is None:
             return "unknown"
         if when.value <= now:
             return "now"
-        if when.date is None or when.low_date is None:
-            ahead = Estimate(low=when.low - now, high=when.high and when.high - now)
-            length = quantity(rough(when.value - now), self.series.timeline.unit)
-            return f"in about {length}{bounds(ahead, lambda end: number(rough(end)))}"
-        day = self._day(when.date)
-        low = self._day(when.low_date) if when.low > now else "now"
-        if when.high_date is None:
-            earliest = "perhaps now" if low == "now" else f"{low} at the earliest"
-            return f"about {day} ({earliest}, perhaps much later)"
-        if low == (high := self._day(when.high_date)):
-            return f"about {day}"
-        return f"about {day} ({low.removesuffix(high[-5:])} to {high})"
+        on_calendar = when.date is not None
+
+        def show(time: float | None) -> str | None:
+            if time is None or math.isinf(time):
+                return None
+            if not on_calendar:
+                return quantity(rough(time - now), timeline.unit)
+            date = timeline.date_at(time)
+            return "now" if time <= now else date and self._rough_day(date)
+
+        about = f"about {show(when.value)}" if on_calendar else f"in about {show(when.value)}"
+        low, high = show(when.low) or "", show(when.high)
+        if high is None:
+            earliest = f"{low} at the earliest" if when.low > now else "perhaps now"
+            likely = show(likely_by) if likely_by > when.value else None
+            by = "by" if on_calendar else "within"
+            latest = f"{LIKELY:.0%} likely {by} {likely}" if likely else "perhaps much later"
+            return f"{about} ({earliest}, {latest})"
+        if low == high:
+            return about
+        shared = high[-5:] if on_calendar else low[low.index(" ") :]
+        return f"{about} ({low.removesuffix(shared)} to {high})"
+
+    def _rough_day(self, date: datetime) -> str:
+        today = self.series.timeline.date_at(self.series.end)
+        if today is not None and date - today > _DISTANT:
+            return f"{_MONTHS[date.month - 1]} {date.year}"
+        return self._day(date)
 
     def _day(self, date: datetime) -> str:
         """With the time of day where that is near enough to matter, and known."""

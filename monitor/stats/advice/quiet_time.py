@@ -4,7 +4,7 @@ Each trial is a real assessment of the longer series, so the answer is what the 
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -13,12 +13,14 @@ from monitor.stats.advice.outlook import Outlook
 from monitor.stats.advice.prediction import Predictor
 from monitor.stats.advice.waiting import SIGHT, times_in_sight
 
-_FIRST_TRY = 0.15
-"""In multiples of the time observed."""
-_MOST_TRIES = 8
-# In logs of the load. The margin keeps the answer true when it is rounded.
+_KNEE = 0.05
+"""In multiples of the time observed. Past it, a load falls as a power of the quiet time."""
+_USUAL_POWER = 1.2
+_TRIES = 5
+_CLOSE_ENOUGH = 0.1
+"""The share by which the answer may exceed the least that would do."""
 _MARGIN = 0.02
-_CLOSE_ENOUGH = 0.08
+"""In logs of the load. It keeps the answer true when that is rounded up."""
 _FAR = 5.0
 
 
@@ -29,32 +31,40 @@ def quiet_time_needed(
     if not gauges:
         return at_least
 
-    def excess(period: float) -> float:
+    knee = _KNEE * outlook.now
+
+    def period_at(place: float) -> float:
+        return at_least + knee * math.expm1(place)
+
+    def excess(place: float) -> float:
+        period = period_at(place)
         later = predictor.after_quiet(outlook.series, period) if period else outlook
         times = times_in_sight(later.now)
         load = max(gauge.deciding_load(later, times) for gauge in gauges)
         return float(np.clip(np.log(load), -_FAR, _FAR)) + (_MARGIN if period else 0.0)
 
-    short, too_high = at_least, excess(at_least)
+    return period_at(_first_at_or_below_zero(excess, math.log1p(SIGHT / _KNEE)))
+
+
+def _first_at_or_below_zero(excess: Callable[[float], float], farthest: float) -> float:
+    """A secant search that returns only a place it has tried. Each try costs a whole forecast."""
+    short, too_high = 0.0, excess(0.0)
     if too_high <= 0:
-        return at_least
-    enough, spare = math.inf, 0.0
-    period, longest = at_least + _FIRST_TRY * outlook.now, at_least + SIGHT * outlook.now
-    for _ in range(_MOST_TRIES):
-        found = excess(period)
-        slope = (too_high - found) / (period - short)
+        return 0.0
+    enough, spare, slope, tries = math.inf, 0.0, _USUAL_POWER, 0
+    while short < farthest and (tries < _TRIES or math.isinf(enough)):
+        root = short + too_high / slope
+        tolerance = _CLOSE_ENOUGH * -math.expm1(-root)
+        if enough - root <= tolerance:
+            break
+        # Once the tries are used up, long strides find some answer if there is one.
+        place = min(root + tolerance / 2 + (tries >= _TRIES), farthest)
+        found, tries = excess(place), tries + 1
         if found > 0:
-            short, too_high = period, found
+            slope = max((too_high - found) / (place - short), _USUAL_POWER / 4)
+            short, too_high = place, found
         else:
-            enough, spare = period, -found
-        if short >= longest or enough - short <= _CLOSE_ENOUGH * short:
-            break
-        if math.isinf(enough):
-            # Each further stretch of quiet helps a little less, so aim beyond the straight line.
-            step = 1.5 * found / slope if slope > 0 else math.inf
-            period = min(short + max(step, 0.1 * short), 6 * short, longest)
-        elif spare <= _CLOSE_ENOUGH * enough * (too_high + spare) / (enough - short) / 2:
-            break
-        else:
-            period = short + (enough - short) * min(max(too_high / (too_high + spare), 0.1), 0.9)
+            enough, spare = place, -found
+        if math.isfinite(enough):
+            slope = (too_high + spare) / (enough - short)
     return enough

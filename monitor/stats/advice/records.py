@@ -114,7 +114,7 @@ class Curve(Record):
 class Release(Record):
     verdict: Verdict = "cannot-tell"
     headline: str = ""
-    """The verdict in one sentence, with its date or its reason."""
+    """The verdict with its date or its reason, and how it bears on the planned date."""
     text: str = ""
     """The headline, and what is still to be done."""
     criteria: list[Criterion] = Field(default_factory=list)
@@ -124,6 +124,7 @@ class Release(Record):
     ready_at: When = When()
     planned: When = When()
     chance_by_planned: Figure = None
+    """The chance that the criteria truly hold by then, given that barred defects are closed."""
     at_risk: bool = False
     """Not ready, and more likely than not to miss the planned date."""
     quiet_time_needed: Reading = Reading()

@@ -114,11 +114,15 @@ class Adviser:
     def _tested(self) -> Sequence[Standing]:
         return [standing for standing in self._standings if standing.is_tested]
 
+    @property
+    def _testing_done(self) -> bool:
+        return all(standing.criterion.met for standing in self._tested)
+
     @cached_property
     def _ready_times(self) -> Floats | None:
-        """On each draw, when every tested criterion first holds; None unless some is unmet."""
-        met = [standing.criterion.met for standing in self._tested]
-        if self.outlook is None or None in met or all(met):
+        """On each draw, when every tested criterion first holds; None if that cannot be told."""
+        blind = (s.criterion.met is None and s.settles is None for s in self._tested)
+        if self.outlook is None or not self._tested or any(blind):
             return None
         settled = [s.settles for s in self._tested if s.settles is not None]
         times: Floats = np.max([np.full(DRAWS, self.series.end), *settled], axis=0)
@@ -129,7 +133,7 @@ class Adviser:
         if self._verdict == "ready":
             return Phrases(self.series).now()
         each = [standing.criterion.when.value for standing in self._tested]
-        if self.outlook is None or self._ready_times is None or None in each:
+        if self.outlook is None or self._ready_times is None or None in each or self._testing_done:
             return When()
         expected = max(time for time in each if time is not None)
         if self._fault_free:
@@ -147,18 +151,19 @@ class Adviser:
 
     def _chance_by_planned(self) -> float | None:
         planned = self._planned.value
-        if planned is None:
+        if planned is None or self._verdict == "cannot-tell":
             return None
-        if self._verdict == "ready":
-            return 1.0
-        if planned < self.series.end:
-            return 0.0 if self._verdict == "keep-testing" else None
-        return None if self._ready_times is None else float((self._ready_times <= planned).mean())
+        ready, now, times = self._verdict == "ready", self.series.end, self._ready_times
+        if ready:
+            return 1.0 if times is None else float((times <= max(planned, now)).mean())
+        if planned < now:
+            return 0.0
+        return None if times is None or self._testing_done else float((times <= planned).mean())
 
     def _quiet_time(self) -> Reading:
         if self._verdict == "ready":
             return Reading(value=0.0, text="none")
-        if self.outlook is None or all(standing.criterion.met for standing in self._tested):
+        if self.outlook is None or self._testing_done:
             return Reading()
         if self._gauges and not self.series.failures:
             return Reading()

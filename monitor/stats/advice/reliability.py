@@ -7,11 +7,12 @@ from monitor.stats.advice.outlook import TAILS, Outlook, quantiles
 from monitor.stats.advice.phrases import (
     Phrases,
     bounds,
-    count,
     counted,
     percent,
     ranged,
     reading,
+    rough,
+    rough_count,
 )
 from monitor.stats.advice.records import Figures, Reading, Reliability
 from monitor.stats.fit import LARGEST_TOTAL, Fit
@@ -62,14 +63,22 @@ def intensity(outlook: Outlook) -> Estimate:
 
 def remaining_faults(outlook: Outlook) -> Estimate:
     """The range is for the true number, so it allows for chance as a forecast does."""
-    now, seen = np.array([outlook.now]), outlook.series.failures
-    value = outlook.centre.remaining(now)[0]
-    most = seen * (_CREDIBLE_REMAINING if outlook.model is None else LARGEST_TOTAL - 1)
-    supported = outlook.model is not None or (outlook.shows_growth and not outlook.is_early)
-    if not (supported and value <= most):
+    if not can_tell_remaining(outlook):
         return Estimate()
+    now = np.array([outlook.now])
     low, high = outlook.count_range(outlook.draws.remaining(now))[:, 0]
-    return ranged(value, low, high if high <= most else np.inf)
+    credible = high <= _most_remaining(outlook)
+    return ranged(outlook.centre.remaining(now)[0], low, high if credible else np.inf)
+
+
+def can_tell_remaining(outlook: Outlook) -> bool:
+    supported = outlook.model is not None or (outlook.shows_growth and not outlook.is_early)
+    return supported and bool(outlook.centre.remaining(outlook.now) <= _most_remaining(outlook))
+
+
+def _most_remaining(outlook: Outlook) -> float:
+    multiple = _CREDIBLE_REMAINING if outlook.model is None else LARGEST_TOTAL - 1
+    return multiple * outlook.series.failures
 
 
 def _figures(
@@ -96,8 +105,10 @@ def _reliability_text(phrases: Phrases, estimate: Estimate, mission: float) -> s
 def remaining_reading(remaining: Estimate) -> Reading:
     if remaining.value is None:
         return Reading()
-    shown = counted(remaining.value, "fault") if remaining.value >= 0.1 else "under 0.1 faults"
-    return reading(remaining, shown + bounds(remaining, count))
+    shown = (
+        counted(rough(remaining.value), "fault") if remaining.value >= 0.1 else "under 0.1 faults"
+    )
+    return reading(remaining, shown + bounds(remaining, rough_count))
 
 
 def _time_between_failures(phrases: Phrases, rate: Estimate) -> Reading:
@@ -124,4 +135,5 @@ def _share_found(remaining: Estimate, seen: int) -> Reading:
     def show(found: float) -> str:
         return "100%" if found == 1 else percent(found)
 
-    return reading(share, f"{show(value or 0.0)} of all faults{bounds(share, show)}")
+    spread = " (perhaps far less)" if low is None and high == 1 else bounds(share, show)
+    return reading(share, f"{show(value or 0.0)} of all faults{spread}")

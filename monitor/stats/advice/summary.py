@@ -1,21 +1,30 @@
 """The two sentences that are read first: the chart's state, then the verdict or the outlook."""
 
+from monitor.stats.advice.outlook import Outlook
 from monitor.stats.advice.phrases import Phrases, count, counted
 from monitor.stats.advice.records import Forecast, Release
 from monitor.stats.charts import Chart
 from monitor.stats.series import Series
+from monitor.stats.trend import Trend
 
 
-def summary(
-    series: Series, chart: Chart, slowing: bool, forecast: Forecast, release: Release
-) -> str:
-    state = _state(series, chart, slowing)
+def summary(series: Series, chart: Chart, pace: str, forecast: Forecast, release: Release) -> str:
+    state = _state(series, chart, pace)
     if release.criteria:
         return f"{state} {release.headline}"
     return f"{state} {forecast.text}" if series.failures else state
 
 
-def _state(series: Series, chart: Chart, slowing: bool) -> str:
+def pace_of(outlook: Outlook | None, trend: Trend) -> str:
+    """Laplace's test makes no allowance for bursts, so alone it only suggests growth."""
+    if outlook is not None and outlook.shows_growth:
+        return "and they are slowing"
+    return (
+        "and they may be slowing" if trend.direction == "improving" else "with no clear slowing yet"
+    )
+
+
+def _state(series: Series, chart: Chart, pace: str) -> str:
     phrases = Phrases(series)
     noun = phrases.noun
     so_far = counted(series.failures, noun) if series.failures else f"no {noun}s"
@@ -24,8 +33,7 @@ def _state(series: Series, chart: Chart, slowing: bool) -> str:
     if chart.state == "too-early":
         return f"Too early to judge: {so_far} so far."
     if chart.state == "in-control":
-        trend = "and they are slowing" if slowing else "with no clear slowing yet"
-        return f"In control: {so_far}, {trend}."
+        return f"In control: {so_far}, {pace}."
     episode = chart.open_episode
     if episode is None:
         return f"Out of control: {so_far}."

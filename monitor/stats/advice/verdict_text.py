@@ -19,8 +19,9 @@ def headline(
         return _ready(release, standings)
     if release.verdict == "cannot-tell":
         return f"Cannot tell yet: {_doubts(standings)}."
-    clauses = [_keep_testing(release, standings, outlook), _against_the_plan(release, series)]
-    return sentence("; ".join(filter(None, clauses)))
+    testing = sentence(_keep_testing(release, standings, outlook))
+    plan = _against_the_plan(release, series, any(_awaits_closing(s) for s in standings))
+    return f"{testing} {sentence(plan)}" if plan else testing
 
 
 def still_to_do(standings: Sequence[Standing]) -> str:
@@ -35,13 +36,17 @@ def _ready(release: Release, standings: Sequence[Standing]) -> str:
     return f"Ready to release: {met}, with {chance(release.chance_now or 0.0)} confidence."
 
 
+def _awaits_closing(standing: Standing) -> bool:
+    return not standing.is_tested and standing.criterion.met is False
+
+
 def _doubts(standings: Sequence[Standing]) -> str:
     return listed(list(dict.fromkeys(s.obstacle for s in standings if s.criterion.met is None)))
 
 
 def _keep_testing(release: Release, standings: Sequence[Standing], outlook: Outlook | None) -> str:
     tested = [standing for standing in standings if standing.is_tested]
-    closing = [s.obstacle for s in standings if not s.is_tested and s.criterion.met is False]
+    closing = [s.obstacle for s in standings if _awaits_closing(s)]
     if all(standing.criterion.met is not False for standing in tested):
         return f"not ready: first {closing[0]}"
     when = release.ready_at
@@ -55,7 +60,8 @@ def _keep_testing(release: Release, standings: Sequence[Standing], outlook: Outl
 
 
 def _why_no_date(tested: Sequence[Standing], outlook: Outlook | None) -> str:
-    if doubts := _doubts(tested):
+    undated = [s for s in tested if s.criterion.met is False and s.criterion.when.value is None]
+    if not undated and (doubts := _doubts(tested)):
         return doubts
     if outlook is None or outlook.is_early:
         return "there is too little to go on"
@@ -63,13 +69,15 @@ def _why_no_date(tested: Sequence[Standing], outlook: Outlook | None) -> str:
     return f"{noun}s are {'slowing too little' if outlook.shows_growth else 'not clearly slowing'}"
 
 
-def _against_the_plan(release: Release, series: Series) -> str:
+def _against_the_plan(release: Release, series: Series, awaits_closing: bool) -> str:
     planned = release.planned
     if planned.value is None or release.chance_by_planned is None:
         return ""
     if planned.value < series.end:
         return f"the planned release, {planned.text}, has passed"
     likelihood = chance(release.chance_by_planned)
+    if awaits_closing and release.chance_by_planned >= 0.01:
+        likelihood += ", if those defects are closed in time"
     return f"the chance of being ready by the planned release, {planned.text}, is {likelihood}"
 
 
