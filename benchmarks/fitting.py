@@ -98,7 +98,9 @@ def beside_pysrat():
             f"{name:18}{our_time:10.1f}{ours:9.0f}{their_time:12.0f}{theirs:9.0f}"
             f"{their_time / our_time:7.0f}"
         )
-    reached = sum(our_fit(every[f], name)[1] >= best - TOLERANCE for (f, name), best in optima.items())
+    reached = sum(
+        our_fit(every[f], name)[1] >= best - TOLERANCE for (f, name), best in optima.items()
+    )
     ratio, fits = total[2] / total[0], len(every) * len(PYSRAT_NAMES)
     print(f"\n{ratio:.0f} times faster (target {SPEED_UP}); {total[1]:.0f} of {fits} fits reached")
     print(f"optima.csv: {reached} of {len(optima)} rows reached\n")

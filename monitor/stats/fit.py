@@ -128,27 +128,6 @@ class Fit:
         log_scale = log_expected[:, None] - model.log_cdf(self.optimum.sample.end_time, shape)
         return Curve(model, unit, shape, log_scale)
 
-    @np.errstate(all="ignore")
-    def draw_means(self, times: ArrayLike, draws: int = 200, seed: int = 0) -> Floats:
-        """m(times) under `draws` plausible sets of parameters, one a row."""
-        times = np.atleast_1d(np.asarray(times, dtype=float))
-        random = np.random.default_rng(seed)
-        n = max(self.series.failures, 1)
-        expected = random.gamma(n, size=draws)
-        fitted: Floats = self.mean(times) * (expected / n)[:, None]
-        if self.optimum is None or not self.information.size:
-            return fitted
-        model, sample, centre = self.curve.model, self.optimum.sample, self.optimum.position
-        bends, axes = np.linalg.eigh(self.information)
-        normal = random.standard_normal((draws, centre.size))
-        offsets = (normal / np.sqrt(np.maximum(np.abs(bends), 0.25))) @ axes.T
-        # Where the likelihood falls faster than the normal approximation says, draw nearer.
-        scores = sample.score(model, np.clip(np.vstack([centre, centre + offsets]), *model.box))
-        nearer = np.sqrt((normal**2).sum(axis=1) / np.maximum(2 * (scores[0] - scores[1:]), 1e-12))
-        offsets *= np.nan_to_num(np.minimum(nearer, 1.0))[:, None]
-        means = self.curves(np.clip(centre + offsets, *model.box), np.log(expected)).mean(times)
-        return np.where(np.isfinite(means).all(axis=1, keepdims=True), means, fitted)
-
 
 class Fitter:
     """Fits any number of models to one series, sharing the work that they have in common."""

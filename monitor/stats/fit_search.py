@@ -71,7 +71,7 @@ class Search:
     def _special_cases(self, model: Model) -> list[tuple[tuple[float, ...], float]]:
         """Each one's optimum as a shape of `model`, and its log likelihood."""
         cases = []
-        for name, embed in model.special_cases.items():
+        for name, embed in {**model.special_cases, **model.distant_limits}.items():
             simpler = self.optimum(MODELS[name])
             if shape := embed(*shape_at(MODELS[name], simpler.position)):
                 cases.append((shape, simpler.log_likelihood))
@@ -125,7 +125,10 @@ def _status(model: Model, peak: Peak, sample: Sample) -> Status:
         return "degenerate"
     if peak.curvature < FLAT or not peak.settled:
         return "no-finite-optimum"
-    times, weights = sample.as_points
-    if model.is_spike(shape_at(model, peak.position), times, weights * sample.failures):
+    shape, (times, weights) = shape_at(model, peak.position), sample.as_points
+    if model.is_spike(shape, times, weights * sample.failures):
         return "degenerate"
+    # So near a limit that the published parameters overflow, even on scaled time.
+    if not math.isfinite(sum(model.shape_of(model.publish(shape, 1.0), 1.0))):
+        return "no-finite-optimum"
     return "converged"

@@ -1,6 +1,7 @@
 """How closely a fit follows its series, and how well it would have predicted the end of it."""
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from monitor.stats.timeline import Floats
 _KOLMOGOROV_LIMIT = 1.358
 _EXPECTED_PER_CELL = 5
 _MOST_CELLS = 50
+_GRID = np.linspace(0, 1, 257) ** 2
 
 
 class Goodness(Record):
@@ -41,29 +43,44 @@ class Scatter(NamedTuple):
     p_value: float
 
 
-@np.errstate(all="ignore")
-def goodness(fit: Fit) -> Goodness:
-    series = fit.series
-    size = series.times.size
-    if fit.log_likelihood is None or size < 2:
-        return Goodness()
-    seen, expected = series.cumulative, fit.mean(series.times)
-    residuals = seen - expected
-    sse, bias = residuals.dot(residuals), residuals.sum() / size
-    variation = max(sse - size * bias**2, 0.0) / (size - 1)
-    spread = seen - seen.sum() / size
-    # A failure stands for the middle of its step in the observed curve.
-    levels = seen - 0.5 if series.counts is None else seen
-    times = series.times / series.end
-    quantiles = np.interp(levels, np.append(0.0, expected), np.append(0.0, times))
-    return Goodness(
-        sse=sse,
-        mse=sse / (size - fit.parameter_count) if size > fit.parameter_count else None,
-        rmse=math.sqrt(bias**2 + variation),
-        r_squared=1 - sse / spread.dot(spread),
-        kolmogorov_smirnov=_distance(series, residuals),
-        qq_correlation=_correlation(times, quantiles),
-    )
+class Observed:
+    """The observed curve of a series, prepared once for all the fits that are held against it."""
+
+    def __init__(self, series: Series) -> None:
+        self._series = series
+        # A fitted curve is inverted by interpolation, so long gaps between failures need filling.
+        self._grid = np.union1d(series.times, series.end * _GRID)
+        self._rows = np.searchsorted(self._grid, series.times)
+        # A failure stands for the middle of its step in the observed curve.
+        self._levels = series.cumulative - (0.5 if series.counts is None else 0.0)
+
+    @cached_property
+    def _sum_of_squares(self) -> np.float64:
+        return np.float64(self._levels.var() * self._levels.size)
+
+    @cached_property
+    def _direction(self) -> Floats:
+        return _direction(self._series.times / self._series.end)
+
+    @np.errstate(all="ignore")
+    def goodness(self, fit: Fit) -> Goodness:
+        series = self._series
+        size = series.times.size
+        if fit.log_likelihood is None or size < 2:
+            return Goodness()
+        expected = fit.mean(self._grid)
+        residuals = series.cumulative - expected.take(self._rows)
+        sse, bias = float(residuals.dot(residuals)), float(residuals.sum()) / size
+        variation = max(sse - size * bias**2, 0.0) / (size - 1)
+        quantiles = np.interp(self._levels, expected, self._grid)
+        return Goodness(
+            sse=sse,
+            mse=sse / (size - fit.parameter_count) if size > fit.parameter_count else None,
+            rmse=math.sqrt(bias**2 + variation),
+            r_squared=1 - sse / self._sum_of_squares,
+            kolmogorov_smirnov=_distance(series, residuals),
+            qq_correlation=self._direction.dot(_direction(quantiles / series.end)),
+        )
 
 
 def _distance(series: Series, residuals: Floats) -> float:
@@ -72,9 +89,10 @@ def _distance(series: Series, residuals: Floats) -> float:
     return float(max(residuals.max(), step - residuals.min())) / series.failures
 
 
-def _correlation(x: Floats, y: Floats) -> float:
-    x, y = x - x.sum() / x.size, y - y.sum() / y.size
-    return float(x.dot(y) / np.sqrt(x.dot(x) * y.dot(y)))
+def _direction(values: Floats) -> Floats:
+    """Centred and of length 1, so that the product of two is their correlation."""
+    centred = values - values.sum() / values.size
+    return centred / math.sqrt(centred.dot(centred))
 
 
 def strays_from_the_data(fit: Fit) -> bool:

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 
+from pydantic import Field
+
 from monitor.common.records import Estimate, Figure, Record
 from monitor.stats.fit import Fit, Fitter
-from monitor.stats.goodness import Goodness, Prediction, first_part, goodness, prediction
+from monitor.stats.goodness import Goodness, Observed, Prediction, first_part, prediction
 from monitor.stats.models import Status
 from monitor.stats.uncertainty import covariance, parameter_intervals, wald_intervals
 
@@ -16,7 +18,7 @@ class ModelSummary(Record):
     aic: Figure = None
     bic: Figure = None
     total: Figure = None
-    parameters: dict[str, Figure] = {}
+    parameters: dict[str, Figure] = Field(default_factory=dict)
     """Empty unless the status is `converged`."""
     goodness: Goodness = Goodness()
     predictive_50: Prediction | None = None
@@ -30,6 +32,7 @@ class ModelSummary(Record):
 
 
 def brief_summaries(fits: Sequence[Fit]) -> list[ModelSummary]:
+    observed = Observed(fits[0].series)
     return [
         ModelSummary(
             name=fit.name,
@@ -38,8 +41,8 @@ def brief_summaries(fits: Sequence[Fit]) -> list[ModelSummary]:
             aic=fit.aic,
             bic=fit.bic,
             total=fit.total,
-            parameters=dict(fit.parameters),
-            goodness=goodness(fit),
+            parameters={**fit.parameters},
+            goodness=observed.goodness(fit),
         )
         for fit in fits
     ]

@@ -27,6 +27,7 @@ Quantity = Callable[[Curve], Floats]
 LEVEL = 0.9
 # A positive quantity that has moved this far, in logs, has reached zero or infinity.
 _FAR = 40.0
+_RAYS = 2000
 
 
 class _Surface:
@@ -71,6 +72,15 @@ class _Surface:
             return at.value - z * math.sqrt(variance), at.value + z * math.sqrt(variance)
         profile = Profile(self.height, values, self.centre, self.box, direction, variance)
         return profile.bound(-z, reach[0]), profile.bound(z, reach[1])
+
+    def highest(self, quantity: Quantity, level: float) -> float:
+        """The upper bound of a quantity with no slope to follow, from points all round the fit."""
+        z, size = _z(level), self.centre.size
+        rays = np.random.default_rng(0).standard_normal((_RAYS, size))
+        rays *= (z * np.linspace(0, 3, _RAYS) / np.linalg.norm(rays, axis=1))[:, None]
+        points = np.clip(self.centre + rays @ np.linalg.cholesky(self.covariance).T, *self.box)
+        heights = self.height(points)
+        return float(self.values(quantity, points[heights >= heights[0] - z * z / 2]).max())
 
 
 def _z(level: float) -> float:
@@ -146,6 +156,8 @@ def _positive(
     if not fit.sound:
         return Estimate()
     log_value = float(log_quantity(fit.curve))
+    if log_value == -math.inf:
+        return Estimate(value=0.0, low=0.0, high=np.exp(_Surface(fit).highest(log_quantity, level)))
     reach = (log_value - _FAR, min(math.log(most), max(log_value, 0.0) + _FAR))
     log_low, log_high = _Surface(fit).bounds(log_quantity, level, method, reach)
     return Estimate(

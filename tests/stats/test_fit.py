@@ -29,7 +29,7 @@ CONTAINS = {
     "inflection-s": ["goel-okumoto", "half-logistic"],
     "inverse-weibull": ["inverse-rayleigh"],
     "modified-weibull": ["weibull"],
-    "exponentiated-weibull": ["weibull"],
+    "exponentiated-weibull": ["weibull", "inverse-weibull"],
     "slymen-lachenbruch": ["weibull"],
     "additive-weibull": ["weibull"],
     "marshall-olkin-weibull": ["weibull", "inflection-s", "log-logistic"],
@@ -125,7 +125,10 @@ def test_no_growth_means_no_total_but_still_a_curve():
     assert found.fault_content == approx(series.failures)
 
 
-@pytest.mark.parametrize(("mean_time", "status"), [(0.49, "converged"), (0.4999, "no-finite-optimum"), (0.51, "no-finite-optimum")])
+@pytest.mark.parametrize(
+    ("mean_time", "status"),
+    [(0.49, "converged"), (0.4999, "no-finite-optimum"), (0.51, "no-finite-optimum")],
+)
 def test_goel_okumoto_needs_failures_to_lean_towards_the_start(mean_time, status):
     series = Series.from_times(mean_time + np.linspace(-0.4, 0.4, 30), end=1)
     assert fit(series, "goel-okumoto").status == status

@@ -2,7 +2,7 @@
 
 import csv
 import math
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import pytest
@@ -10,10 +10,11 @@ from pytest import approx
 
 from monitor.stats.curve import Curve
 from monitor.stats.fit import Fitter, fit
-from monitor.stats.goodness import goodness
+from monitor.stats.goodness import Observed
 from monitor.stats.models import ModelSettings
 from monitor.stats.selection import select_model
 from monitor.stats.uncertainty import covariance
+from tests.support import textbook
 from tests.support.data import reference_file
 from tests.support.series import paper, reference
 
@@ -33,6 +34,12 @@ WEIBULL_FAMILY = {
     "nadarajah-kotz": (-36.652, -252.858, -322.796, -240.359),
 }
 ONLY_A_FLOOR = {("exponentiated-weibull", "data3"), ("additive-weibull", "data8")}
+# The table holds a lower peak of these.
+HIGHER_PEAK = {
+    ("weibull-extension", "data7"): -253.385,
+    ("weibull-extension", "data8"): -322.756,
+    ("nadarajah-kotz", "data8"): -322.756,
+}
 
 WOOD = {
     "goel-okumoto": [(112.484, 0.10992), (153.455, 0.08017), (97.577, 0.08177), (64.270, 0.05578)],
@@ -66,6 +73,10 @@ def test_weibull_family(name, data):
         assert found.status == "no-finite-optimum"
     elif (name, data) in ONLY_A_FLOOR:
         assert found.log_likelihood >= known
+    elif (name, data) in HIGHER_PEAK:
+        mean = partial(textbook.MEAN_VALUE[name], **found.parameters)
+        assert known < found.log_likelihood == approx(HIGHER_PEAK[name, data], abs=0.002)
+        assert found.log_likelihood == approx(textbook.log_likelihood(mean, found.series))
     else:
         assert found.log_likelihood == approx(known, abs=0.002)
 
@@ -76,7 +87,9 @@ def test_weibull_family(name, data):
 )
 def test_weibull_error_and_reliability_after_14_fault_free_periods(data, error, reliability):
     found = lyu(data).fit("weibull")
-    assert math.sqrt(goodness(found).sse) / found.series.times.size == approx(error, abs=6e-4)
+    assert math.sqrt(
+        Observed(found.series).goodness(found).sse
+    ) / found.series.times.size == approx(error, abs=6e-4)
     assert found.after_fault_free(14).reliability(360) == approx(reliability, abs=6e-4)
 
 
@@ -119,7 +132,8 @@ def test_inverse_rayleigh_is_the_worst_of_woods_four(release):
 
 @pytest.mark.parametrize(("release", "mse"), [(2, 15.71), (4, 1.224)])
 def test_wood_mean_squared_error(release, mse):
-    assert goodness(fit(paper(f"wood{release}"), "delayed-s")).mse == approx(mse, rel=5e-4)
+    series = paper(f"wood{release}")
+    assert Observed(series).goodness(fit(series, "delayed-s")).mse == approx(mse, rel=5e-4)
 
 
 def test_xie():

@@ -21,7 +21,8 @@ def test_equal_periods_give_the_textbook_statistic():
 
 
 @pytest.mark.parametrize(
-    ("power", "end", "direction"), [(1, 50, "steady"), (1, 100, "improving"), (0.5, None, "worsening")]
+    ("power", "end", "direction"),
+    [(1, 50, "steady"), (1, 100, "improving"), (0.5, None, "worsening")],
 )
 def test_direction(power, end, direction):
     assert laplace_trend(Series.from_times(np.arange(1, 50) ** power, end)).direction == direction

@@ -1,4 +1,4 @@
-"""Each model's m(t) exactly as published, and the likelihood written out: slow, and plainly right."""
+"""Each model's m(t) as published, and the likelihood written out: slow, and plainly right."""
 
 import numpy as np
 from numpy import exp, log

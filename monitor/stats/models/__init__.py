@@ -3,7 +3,14 @@
 from difflib import get_close_matches
 
 from monitor.common.errors import InputError
-from monitor.stats.models import classic, distributions, unbounded, weibull, weibull_extended
+from monitor.stats.models import (
+    classic,
+    distributions,
+    unbounded,
+    weibull,
+    weibull_bent,
+    weibull_extended,
+)
 from monitor.stats.models.coordinates import Status
 from monitor.stats.models.model import Model
 from monitor.stats.models.settings import ModelSettings
@@ -36,12 +43,12 @@ MODELS: dict[str, Model] = {
         weibull.ExponentialPower(),
         weibull.FlexibleWeibull(),
         weibull_extended.ModifiedWeibull(),
-        weibull_extended.MarshallOlkinWeibull(),
+        weibull_bent.MarshallOlkinWeibull(),
         weibull_extended.ExponentiatedWeibull(),
-        weibull_extended.WeibullExtension(),
+        weibull_bent.WeibullExtension(),
         weibull_extended.SlymenLachenbruch(),
         weibull_extended.AdditiveWeibull(),
-        weibull_extended.NadarajahKotz(),
+        weibull_bent.NadarajahKotz(),
     )
 }
 """In order of preference: of models that fit about equally well, the earliest is selected."""

@@ -33,9 +33,6 @@ class GoelOkumoto(RateModel, HazardModel):
     def log_k(self, t: Times, shape: Shape) -> Floats:
         return t.log
 
-    def elasticity(self, t: Times, shape: Shape) -> Any:
-        return 1.0
-
     def log_cdf(self, t: Times, shape: Shape) -> Floats:
         return log1mexp(shape[0] * t.u)
 
@@ -69,6 +66,7 @@ class _Imperfect(Model):
 
     name = "imperfect-debugging"
     formula = "m = a/(1-α) (1 - S^(p (1-α))), S = exp(-b t) or (1 + b t) exp(-b t)"  # noqa: RUF001
+    origin = ""
 
     def __init__(self, settings: ModelSettings) -> None:
         self.original_share = 1 - settings.faults_per_fix

@@ -13,6 +13,9 @@ Status = Literal["converged", "no-finite-optimum", "degenerate", "too-little-dat
 NEAR_ZERO = 1e-8
 """Stands for zero where a formula has a limit at zero but no value."""
 
+STEEPEST = 300.0
+"""An exponent of time this large packs its whole effect into the last percent of the time."""
+
 Transform = Callable[[Floats], Floats]
 
 
@@ -53,6 +56,18 @@ def from_zero(
         high,
         grid,
         at_zero,
+    )
+
+
+def saturating(*grid: float, knee: float, high: float) -> Coordinate:
+    """For a value with a limit at zero and another at infinity, each then one Newton step away."""
+    return Coordinate(
+        lambda position: knee * position / (knee - position),
+        lambda value: knee * value / (knee + value),
+        NEAR_ZERO,
+        high,
+        grid,
+        at_high="no-finite-optimum",
     )
 
 

@@ -244,9 +244,11 @@ class Pareto(HazardModel):
         z: Floats = shape[1]
         return np.log(np.log1p(z * t.u) / np.log1p(z))
 
-    def elasticity(self, t: Times, shape: Shape) -> Any:
-        z = shape[1] * t.u
-        return z / ((1 + z) * np.log1p(z))
+    def log_pdf(self, t: Times, shape: Shape) -> Floats:
+        x, z = shape
+        k = x / np.log1p(z)
+        result: Floats = np.log(k * z) - (k + 1) * np.log1p(z * t.u)
+        return result
 
     def publish(self, shape: Shape, unit: float) -> Shape:
         x, z = shape
@@ -270,12 +272,14 @@ class Gompertz(HazardModel):
     climbs = 2
 
     def log_k(self, t: Times, shape: Shape) -> Floats:
-        b: Floats = shape[1] + 1e-100
-        return np.log(np.expm1(b * t.u) / np.expm1(b))
+        b: Floats = shape[1]
+        return np.log(t.u * special.exprel(b * t.u) / special.exprel(b))
 
-    def elasticity(self, t: Times, shape: Shape) -> Any:
-        z = (-1e-100 - shape[1]) * t.u
-        return z / np.expm1(z)
+    def log_pdf(self, t: Times, shape: Shape) -> Floats:
+        x, b = shape
+        a, z = x / special.exprel(b), b * t.u
+        result: Floats = np.log(a) + z - a * t.u * special.exprel(z)
+        return result
 
     def log_limit(self, shape: Shape) -> Any:
         x, b = shape

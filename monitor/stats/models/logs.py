@@ -1,14 +1,14 @@
 """Logarithms that keep their precision in both tails."""
 
 import numpy as np
+from scipy.special import exprel
 
 from monitor.stats.timeline import Floats
 
 
 def log1mexp(x: Floats) -> Floats:
     """log(1 - e^-x) for x >= 0."""
-    minus = -x
-    return np.where(x < 1.0, np.log(-np.expm1(minus)), np.log1p(-np.exp(minus)))
+    return -np.log1p(np.reciprocal(np.expm1(x)))
 
 
 def log_expm1(x: Floats) -> Floats:
@@ -21,7 +21,11 @@ def log_cdf_from_hazard(log_hazard: Floats) -> Floats:
     return np.where(log_hazard < -40.0, log_hazard, log1mexp(np.exp(log_hazard)))
 
 
+def log_pdf_from_hazard(log_hazard: Floats, elasticity: Floats, log_time: Floats) -> Floats:
+    """`elasticity` is the slope of `log_hazard` against `log_time`."""
+    return log_hazard - np.exp(log_hazard) + (np.log(elasticity) - log_time)
+
+
 def expm1_elasticity(x: Floats) -> Floats:
     """d log(e^x - 1) / d log x."""
-    minus = -np.maximum(x, 1e-300)
-    return minus / np.expm1(minus)
+    return np.reciprocal(exprel(-x))

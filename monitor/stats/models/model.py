@@ -55,6 +55,9 @@ class Model(ABC):
     special_cases: ClassVar[SpecialCases] = {}
     """Models that this one contains, or tends to, and how their shape becomes its own."""
 
+    distant_limits: ClassVar[SpecialCases] = {}
+    """Models that it tends to too slowly for a search to reach, and a shape on the way there."""
+
     detours: ClassVar[Detours] = ()
     """Groups of shapes made from a simpler model's optimum, each near a peak that the other starts
     can miss. The best shape of every group is followed too."""
@@ -143,17 +146,8 @@ class HazardModel(Model):
     def log_k(self, t: Times, shape: Shape) -> Floats:
         """log K."""
 
-    @abstractmethod
-    def elasticity(self, t: Times, shape: Shape) -> Any:
-        """d log K / d log u."""
-
     def log_cdf(self, t: Times, shape: Shape) -> Floats:
         return log_cdf_from_hazard(np.log(shape[0]) + self.log_k(t, shape))
-
-    def log_pdf(self, t: Times, shape: Shape) -> Floats:
-        log_hazard: Floats = np.log(shape[0]) + self.log_k(t, shape)
-        log_slope: Floats = np.log(self.elasticity(t, shape)) - t.log
-        return log_hazard - np.exp(log_hazard) + log_slope
 
     def starts(self, t: Times, weights: Floats, end: Times) -> Floats:
         return self.with_best_level(self.grid, t, weights, end)

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from monitor.stats.models.coordinates import from_zero, positive
-from monitor.stats.models.logs import log_cdf_from_hazard, log_expm1
+from monitor.stats.models.logs import log_cdf_from_hazard, log_expm1, log_pdf_from_hazard
 from monitor.stats.models.model import LEVEL, HazardModel, Model, Shape, SpecialCases, Times
 from monitor.stats.timeline import Floats
 
@@ -30,8 +30,8 @@ class Weibull(HazardModel):
         b: Floats = shape[1]
         return b * t.log
 
-    def elasticity(self, t: Times, shape: Shape) -> Any:
-        return shape[1]
+    def log_pdf(self, t: Times, shape: Shape) -> Floats:
+        return log_pdf_from_hazard(np.log(shape[0]) + self.log_k(t, shape), shape[1], t.log)
 
     def publish(self, shape: Shape, unit: float) -> Shape:
         x, b = shape
@@ -131,8 +131,7 @@ class FlexibleWeibull(Model):
     def log_pdf(self, t: Times, shape: Shape) -> Floats:
         rising: Floats = shape[0] * t.u
         falling: Floats = shape[1] / t.u
-        log_hazard = rising - falling
-        return log_hazard - np.exp(log_hazard) + np.log(rising + falling) - t.log
+        return log_pdf_from_hazard(rising - falling, rising + falling, t.log)
 
     def publish(self, shape: Shape, unit: float) -> Shape:
         return shape[0] / unit, shape[1] * unit

@@ -17,7 +17,9 @@ SURVIVAL = {"exponential": lambda z: np.exp(-z), "delayed-s": lambda z: (1 + z) 
 @pytest.mark.parametrize(("p", "alpha"), [(1, 0), (0.8, 0), (1, 0.3), (0.6, 0.2)])
 def test_unified_model_follows_its_formula(curve, p, alpha):
     series = paper("ntds26")
-    found = fit(series, "imperfect-debugging", ModelSettings(p=p, alpha=alpha, debugging_curve=curve))
+    found = fit(
+        series, "imperfect-debugging", ModelSettings(p=p, alpha=alpha, debugging_curve=curve)
+    )
     a, b = found.parameters.values()
 
     def mean(t, b=b):
