@@ -11,11 +11,13 @@ MEDIA_TYPES = {
     "figures.js": "text/javascript",
     "plotly.min.js": "text/javascript",
 }
+# Chromium then compiles the script while it arrives, which about halves the wait for it.
+_COMPILE_AHEAD = b"//# allFunctionsCalledOnLoad\n"
 
 
 def asset(name: str) -> bytes:
     if name == "plotly.min.js":
-        return (files("plotly") / "package_data" / name).read_bytes()
+        return _COMPILE_AHEAD + (files("plotly") / "package_data" / name).read_bytes()
     return (files("monitor.web") / "static" / name).read_bytes()
 
 

@@ -18,7 +18,7 @@ TERMS = {
     "model": "A curve for how the finding of defects slows down as faults are fixed.",
     "expected cost": "Testing, plus fixing, plus the cost of a field failure times its chance.",
     "confidence": "How sure it must be that a target is met before it counts as met.",
-    "trend": "The Laplace test: whether defects lean towards the start or the end of testing.",
+    "trend test": "The Laplace test: below -2, defects are thinning out; above 2, speeding up.",
     "AIC": "How well a model fits, with a penalty for each parameter; lower is better.",
     "BIC": "Like AIC, with a heavier penalty for each parameter; lower is better.",
     "log likelihood": "How probable the data are under the model; higher is better.",

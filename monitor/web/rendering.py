@@ -1,5 +1,6 @@
 """The templates, and what they may call."""
 
+from datetime import datetime
 from urllib.parse import quote
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -14,11 +15,10 @@ _templates = Environment(
     loader=PackageLoader("monitor.web"),
     autoescape=True,
     undefined=StrictUndefined,
-    trim_blocks=True,
     lstrip_blocks=True,
     auto_reload=False,
 )
-_templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+_templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "default": datetime.isoformat}
 _templates.globals.update(STATES=wording.STATES, TERMS=TERMS, VERSION=VERSION)
 _templates.filters.update(
     chance=chance,

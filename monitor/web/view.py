@@ -37,11 +37,17 @@ class View:
 
     def control_charts(self) -> list[ControlChart]:
         """The one that raises alerts first."""
-        charts = self.assessment.charts.values()
-        return [
-            ControlChart(chart, self.observation, self.most_points, self.skipped_points)
-            for chart in sorted(charts, key=lambda chart: chart.name != self.assessment.chart)
+        charts = [
+            ControlChart(
+                chart,
+                self.observation,
+                self.most_points,
+                self.skipped_points,
+                raises_alerts=name == self.assessment.chart,
+            )
+            for name, chart in self.assessment.charts.items()
         ]
+        return sorted(charts, key=lambda chart: not chart.raises_alerts)
 
     def plots(self) -> dict[str, Plot | None]:
         """None where there is nothing to draw yet."""

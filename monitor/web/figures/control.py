@@ -2,9 +2,10 @@
 
 import math
 from bisect import bisect_right
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypedDict
+from typing import NamedTuple, TypedDict
 
 from monitor.common.wording import number, quantity
 from monitor.defects.observation import Observation
@@ -23,6 +24,7 @@ from monitor.web.figures.plot import (
     line,
     literal,
     markers,
+    note,
     plot,
 )
 from monitor.web.wording import day, moment, position, web_address
@@ -31,8 +33,23 @@ _MOST_DEFECTS = 5
 _MOST_TITLE = 200
 _TOOLTIP_WIDTH = 48
 _TICKS = 5
+_SMALLEST_GAP = 0.001
 _ZERO_COUNT = 0.5
 """Where a count of zero is drawn, since a log scale has no place for it."""
+
+
+class _Mark(NamedTuple):
+    meaning: str
+    symbol: str
+    colour: str
+    size: int
+
+
+_ORDINARY = _Mark("", "circle", BLUE, 6)
+_LASTING = {
+    "rate-increase": _Mark("Part of a lasting rise", "diamond", RED, 8),
+    "rate-decrease": _Mark("Part of a lasting drop", "square", AMBER, 7),
+}
 
 
 class Link(TypedDict):
@@ -58,6 +75,7 @@ class ControlChart:
     observation: Observation
     most: int
     skipped: int
+    raises_alerts: bool
 
     @cached_property
     def points(self) -> list[ChartPoint]:
@@ -88,7 +106,6 @@ class ControlChart:
             traces += self._evidence()
             y["domain"] = [0.26, 1]
             layout["yaxis2"] = axis(
-                "Evidence",
                 domain=[0, 0.19],
                 range=[0, 2.1],
                 tickvals=[0, 1],
@@ -96,7 +113,7 @@ class ControlChart:
                 gridcolor=faint(RED, 0.5),
             )
         x = self._order_axis() | {"anchor": "y2" if self.chart.rise else "y"}
-        return plot(traces, x, y, **layout) | {"details": self.details}
+        return plot(traces, x, y, self._silence(), **layout) | {"details": self.details}
 
     @cached_property
     def _judged(self) -> list[ChartPoint]:
@@ -109,7 +126,9 @@ class ControlChart:
     @cached_property
     def _floor(self) -> float:
         """Defects filed together have a gap of zero, and are drawn at the foot of the scale."""
-        return _ZERO_COUNT if self.chart.plots == "counts" else (self.chart.lower or 1.0) / 10
+        if self.chart.plots == "counts":
+            return _ZERO_COUNT
+        return min((self.chart.lower or 1.0) / 10, _SMALLEST_GAP)
 
     def _heights(self, values: list[float | None]) -> list[float | None]:
         return [None if value is None else max(value, self._floor) for value in values]
@@ -132,7 +151,7 @@ class ControlChart:
             x=x,
             label=label,
             when=when,
-            signal=self._meaning(point.signal) if point.signal else "",
+            signal=self._mark(point).meaning,
             defects=[
                 Link(name=d.name, title=d.title[:_MOST_TITLE], url=web_address(d.url))
                 for d in defects[:_MOST_DEFECTS]
@@ -140,37 +159,42 @@ class ControlChart:
             more=max(len(defects) - _MOST_DEFECTS, 0),
         )
 
-    def _meaning(self, signal: str) -> str:
-        if self.chart.plots == "counts":
-            return "Unusually many" if signal == "above" else "Unusually few"
-        if self.by_period:
-            return f"{signal.capitalize()} the limit"
-        return "Unusually soon" if signal == "below" else "Unusually late"
+    def _mark(self, point: ChartPoint) -> _Mark:
+        if point.signal is None:
+            within = (episode for episode, start, end in self._spans if start < _x(point) < end)
+            return next((_LASTING[episode.kind] for episode in within), _ORDINARY)
+        is_below, counts = point.signal == "below", self.chart.plots == "counts"
+        if self.chart.name == "mean-value":
+            meaning = f"{point.signal.capitalize()} the limit"
+        elif counts:
+            meaning = "Unusually few" if is_below else "Unusually many"
+        else:
+            meaning = "Unusually soon" if is_below else "Unusually late"
+        symbol = "triangle-down" if is_below else "triangle-up"
+        if not self.raises_alerts:
+            return _Mark(meaning, f"{symbol}-open", AMBER, 7)
+        return _Mark(meaning, symbol, AMBER if is_below == counts else RED, 12)
 
     def _markers(self) -> list[Part]:
-        many = "above" if self.chart.plots == "counts" else "below"
-        traces = []
-        for signal, symbol in (
-            (None, "circle"),
-            ("below", "triangle-down"),
-            ("above", "triangle-up"),
-        ):
-            pairs = zip(self._judged, self.details, strict=True)
-            chosen = [(point, detail) for point, detail in pairs if point.signal == signal]
-            trace = markers(
-                self._meaning(signal) if signal else "Within limits",
-                [detail["x"] for _, detail in chosen],
-                self._heights([point.value for point, _ in chosen]),
-                BLUE if signal is None else RED if signal == many else AMBER,
-                symbol=symbol,
-                size=11 if signal else 7 if len(self._judged) < 100 else 5,
+        groups = defaultdict[_Mark, list[int]](list, {_ORDINARY: []})
+        for index, point in enumerate(self._judged):
+            groups[self._mark(point)].append(index)
+        return [
+            markers(
+                mark.meaning or "Within limits",
+                [self.details[index]["x"] for index in indices],
+                self._heights([self._judged[index].value for index in indices]),
+                mark.colour,
+                symbol=mark.symbol,
+                size=mark.size + (len(self._judged) < 100) - (len(self._judged) > 300),
             )
-            tooltips = [_tooltip(detail) for _, detail in chosen]
-            traces.append(
-                trace
-                | {"text": tooltips, "hovertemplate": "%{text}<extra></extra>", "meta": "points"}
-            )
-        return traces
+            | {
+                "text": [_tooltip(self.details[index]) for index in indices],
+                "hovertemplate": "%{text}<extra></extra>",
+                "meta": "points",
+            }
+            for mark, indices in groups.items()
+        ]
 
     def _limits(self) -> list[Part]:
         points = self.points
@@ -180,12 +204,11 @@ class ControlChart:
         for limit, name, colour, dash in (
             ("upper", "Limits", faint(RED, 0.7), "dash"),
             ("lower", "Limits", faint(RED, 0.7), "dash"),
-            ("center", "Typical", GREY, "solid"),
+            ("center", "Center line", GREY, "solid"),
         ):
             heights = self._heights([getattr(point, limit) for point in [*points, points[-1]]])
             trace = line(name, x, heights, colour, dash=dash, width=1, shape="hv")
             traces.append(trace | {"hoverinfo": "skip", "hovertemplate": None})
-        traces[1]["showlegend"] = False
         return traces
 
     def _evidence(self) -> list[Part]:
@@ -200,9 +223,18 @@ class ControlChart:
             )
         ]
 
+    def _silence(self) -> list[Part]:
+        """A gap that is still growing has no point yet, though it may be the whole story."""
+        episode, series = self.chart.open_episode, self.observation.series
+        is_latest = self.points[-1].number == len(self.chart.values)
+        if self.by_period or not (is_latest and episode and episode.kind == "rate-decrease"):
+            return []
+        text = f"Then none for {series.timeline.describe(series.end - series.last_time)}"
+        shown = note(literal(text), x=1, xanchor="right", yanchor="bottom", yshift=6)
+        return [shown] if series.end > series.last_time else []
+
     def _episodes(self) -> list[Part]:
         first, last = _x(self.points[0]) - 0.5, _x(self.points[-1]) + 0.5
-        spans = ((episode, *self._span(episode)) for episode in self.chart.episodes)
         return [
             {
                 "type": "rect",
@@ -215,15 +247,22 @@ class ControlChart:
                 "line": {"width": 0},
                 "fillcolor": faint(RED if episode.kind == "rate-increase" else AMBER, 0.12),
             }
-            for episode, start, end in spans
+            for episode, start, end in self._spans
             if start <= last and end > first
         ]
 
-    def _span(self, episode: Episode) -> tuple[float, float]:
-        times = self.chart.times
-        start = bisect_right(times, episode.onset) + 1.5
-        end = math.inf if episode.ended is None else bisect_right(times, episode.peak.until) + 1.5
-        return min(start, end - 1), end
+    @cached_property
+    def _spans(self) -> list[tuple[Episode, float, float]]:
+        """Where each episode lies on the axis. Those of the other chart would only be noise."""
+        spans = []
+        for episode in self.chart.episodes if self.raises_alerts else ():
+            start, end = (
+                bisect_right(self.chart.times, time) + 1.5
+                for time in (episode.onset, episode.peak.until)
+            )
+            # A silence has no point of its own, so it takes the one that ends it.
+            spans.append((episode, start, max(end, start + 1) if episode.ended else math.inf))
+        return spans
 
     def _value_axis(self) -> Part:
         values = [v for p in self.points for v in (p.value, p.lower, p.upper)]
@@ -238,7 +277,8 @@ class ControlChart:
         elif self.chart.name == "calibrated":
             title = "Gap ÷ expected gap"
         else:
-            title = f"{self._noun.capitalize()}s expected in the gap"
+            stretch = "period" if self.by_period else "gap"
+            title = f"{self._noun.capitalize()}s expected in the {stretch}"
         return axis(
             title, type="log", range=[low, high], tickvals=[*labels], ticktext=[*labels.values()]
         )
@@ -246,7 +286,7 @@ class ControlChart:
     def _order_axis(self) -> Part:
         """Points stand in order, so that a burst does not hide in one spot; ticks give dates."""
         series, first, last = self.observation.series, _x(self.points[0]), _x(self.points[-1])
-        title = "Period" if self.by_period else f"{self._noun.capitalize()} number"
+        title = "Period number" if self.by_period else f"{self._noun.capitalize()} number"
         margin = 0.5 + (last - first) / 200
         plain = axis(title, range=[first - margin, last + margin + 0.5], tickformat=",d")
         if not series.timeline.dated:
@@ -255,8 +295,7 @@ class ControlChart:
         labels = {}
         for x in {round(first + share * (last - first)) for share in shares}:
             date = series.timeline.date_at(series.times[x - 1 - self.by_period])
-            shown = "<br>".join(day(date).rsplit(" ", 1)) if date else ""
-            labels[x] = shown
+            labels[x] = "<br>".join(day(date).rsplit(" ", 1)) if date else ""
         title = "" if self.by_period else f"{self._noun.capitalize()}s, in the order found"
         return plain | axis(title, tickvals=[*labels], ticktext=[*labels.values()], ticks="outside")
 

@@ -44,7 +44,7 @@ def ready_at(earlier: Sequence[Headline]) -> Plot | None:
     whens = [each.release.ready_at for each in earlier]
     if any(when.date for when in whens):
         rows = [(_wall(when.date), _wall(when.low_date), _wall(when.high_date)) for when in whens]
-        return _moving(earlier, rows, date_axis())
+        return _moving(earlier, rows, date_axis("Ready on"))
     y = TimeAxis(earlier[-1].unit if earlier else "").layout()
     return _moving(earlier, [_row(when) for when in whens], y)
 
@@ -74,6 +74,13 @@ def _moving(earlier: Sequence[Headline], rows: Sequence[Row], y: Part) -> Plot |
     if sum(value is not None for value, _, _ in rows) < 2:
         return None
     values, lows, highs = zip(*rows, strict=True)
+    known = [end for row in rows for end in row if end is not None]
+    bottom, top = min(known), max(known)
+    if top > bottom:
+        # A range with no upper end runs off the top of the figure.
+        top += (top - bottom) / 10
+        highs = tuple(top if high is None else high for high in highs)
+        y = y | {"range": [0 if "rangemode" in y else bottom, top]}
     x: list[Any] = [_wall(each.observed_until_date) for each in earlier]
     time = date_axis()
     if None in x:
@@ -86,5 +93,5 @@ def _row(estimate: Estimate) -> Row:
     return estimate.value, estimate.low, estimate.high
 
 
-def _wall(moment: datetime | None) -> str | None:
-    return None if moment is None else moment.replace(tzinfo=None).isoformat(timespec="seconds")
+def _wall(moment: datetime | None) -> datetime | None:
+    return moment and moment.replace(tzinfo=None, microsecond=0)

@@ -19,6 +19,7 @@ Part = dict[str, Any]
 
 # Mid-tones, which stand out on a light page, on a dark one and on paper.
 BLUE, RED, AMBER, GREEN, GREY = "#3d7fd1", "#e0483e", "#c78400", "#2a9a68", "#858e9b"
+_FONT = '-apple-system, "Segoe UI", Roboto, Helvetica, Arial, sans-serif'
 _GRID = "rgba(133,142,155,0.18)"
 
 
@@ -38,10 +39,11 @@ def axis(title: str = "", **options: object) -> Part:
         "gridcolor": _GRID,
         "linecolor": faint(GREY, 0.5),
         "zeroline": False,
-        "automargin": True,
+        "automargin": False,
         # So that a finger on the figure scrolls the page.
         "fixedrange": True,
         "exponentformat": "SI",
+        "separatethousands": True,
         **options,
     }
 
@@ -65,8 +67,9 @@ class TimeAxis:
 
     @classmethod
     def reaching(cls, timeline: Timeline, last: float) -> Self:
-        is_dated = isinstance(timeline, DatedTimeline) and timeline.date_at(last) is not None
-        return cls(timeline.unit, timeline if is_dated else None)  # type: ignore[arg-type]
+        if isinstance(timeline, DatedTimeline) and timeline.date_at(last) is not None:
+            return cls(timeline.unit, timeline)
+        return cls(timeline.unit)
 
     def at(self, times: ArrayLike) -> list[Any]:
         positions = np.asarray(times, dtype=float)
@@ -82,26 +85,26 @@ class TimeAxis:
         return axis(f"{self.unit.capitalize()}s from the start", hoverformat=",.4~r")
 
 
-def plot(traces: Sequence[Part], x: Part, y: Part, **layout: object) -> Plot:
+def plot(
+    traces: Sequence[Part], x: Part, y: Part, notes: Sequence[Part] = (), **layout: object
+) -> Plot:
+    """Margins are fixed and the page draws the legend: Plotly would draw everything thrice."""
+    left = 68 if y.get("type") == "date" else 48
+    bottom = 40 + 18 * ("ticktext" in x and bool(x["title"]["text"]))
+    heading = note(
+        y["title"]["text"], x=0, xanchor="left", xshift=-left, yanchor="bottom", yshift=6
+    )
     return {
         "data": list(traces),
         "layout": {
             "xaxis": x | {"showgrid": False, "showline": True, "tickangle": 0},
-            "yaxis": {"hoverformat": ",.3~r"} | y,
-            "margin": {"l": 8, "r": 12, "t": 8, "b": 8},
+            "yaxis": {"hoverformat": ",.3~r"} | y | {"title": {}},
+            "annotations": [heading, *notes] if heading["text"] else list(notes),
+            "margin": {"l": left, "r": 16, "t": 28, "b": bottom + 4, "autoexpand": False},
             "paper_bgcolor": "rgba(0,0,0,0)",
             "plot_bgcolor": "rgba(0,0,0,0)",
-            "font": {"family": "system-ui, Helvetica, Arial, sans-serif", "size": 12},
-            "showlegend": True,
-            "legend": {
-                "orientation": "h",
-                "traceorder": "normal",
-                "x": 0,
-                "y": 1.02,
-                "yanchor": "bottom",
-                "itemclick": False,
-                "itemdoubleclick": False,
-            },
+            "font": {"family": _FONT, "size": 12},
+            "showlegend": False,
             "hovermode": "closest",
             "hoverlabel": {
                 "bgcolor": "#1f2630",
@@ -113,6 +116,11 @@ def plot(traces: Sequence[Part], x: Part, y: Part, **layout: object) -> Plot:
             **layout,
         },
     }
+
+
+def note(text: str, **place: object) -> Part:
+    """Words at the top edge of the figure."""
+    return {"text": text, "xref": "paper", "yref": "paper", "y": 1, "showarrow": False, **place}
 
 
 def line(name: str, x: Sequence[Any], y: Sequence[Any], colour: str, **style: object) -> Part:
@@ -166,8 +174,8 @@ def whiskers(values: Sequence[Any], lows: Sequence[Any], highs: Sequence[Any]) -
     return {"error_y": {"array": reach(highs), "arrayminus": reach(lows), "color": BLUE}}
 
 
-def upright(x: object, label: str, colour: str = GREY) -> Part:
-    """A dotted line across the figure at one moment."""
+def upright(name: str, x: object, colour: str, dash: str) -> Part:
+    """A line across the figure at one moment."""
     return {
         "type": "line",
         "x0": x,
@@ -175,6 +183,6 @@ def upright(x: object, label: str, colour: str = GREY) -> Part:
         "yref": "paper",
         "y0": 0,
         "y1": 1,
-        "line": {"color": colour, "width": 1.5, "dash": "dot"},
-        "label": {"text": label, "textposition": "middle", "font": {"size": 11}},
+        "line": {"color": colour, "width": 1.5, "dash": dash},
+        "name": name,
     }

@@ -5,6 +5,7 @@ from monitor.stats.series import Series
 from monitor.web.figures.plot import (
     AMBER,
     GREEN,
+    GREY,
     Part,
     Plot,
     TimeAxis,
@@ -47,9 +48,12 @@ def reliability(series: Series, release: Release) -> Plot | None:
 
 
 def _marks(series: Series, release: Release, time: TimeAxis) -> list[Part]:
-    moments = (("Ready", release.ready_at.value, GREEN), ("Planned", release.planned.value, AMBER))
+    moments = (
+        ("Ready", release.ready_at.value, GREEN, "dot"),
+        ("Planned", release.planned.value, GREY, "dash"),
+    )
     return [
-        upright(time.at([at])[0], label, colour)
-        for label, at, colour in moments
+        upright(name, time.at([at])[0], colour, dash)
+        for name, at, colour, dash in moments
         if at is not None and at > series.end
     ]

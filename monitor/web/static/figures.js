@@ -63,7 +63,7 @@
     const y = trace.y[trace.x.indexOf(x)];
     figure.data = [
       ...figure.data.filter((each) => each.meta !== "ring"),
-      { meta: "ring", x: [x], y: [y], marker, showlegend: false, hoverinfo: "skip", cliponaxis: false },
+      { meta: "ring", x: [x], y: [y], marker, hoverinfo: "skip", cliponaxis: false },
     ];
     Plotly.react(plot, figure.data, plot.layout, CONFIG);
   }
