@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 
-@dataclass(frozen=True, slots=True)
+# Never changed once made. It is not frozen only because that triples the cost of making one.
+@dataclass(slots=True)
 class Defect:
     """Sources report every item in the tracker's own words; the counting rule judges them."""
 

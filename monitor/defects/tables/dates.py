@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import repeat
 
 from monitor.defects.tables.stamps import Day, read_clock, split_stamp
@@ -41,6 +41,7 @@ class DateReader:
         """`related` are other columns of dates, which share the format of column `index`."""
         self._table, self._index, self._related, self._advice = table, index, related, advice
         self._format = date_format
+        self._read_clock = cache(read_clock)
         self._pattern = None if date_format in ORDERS else date_format
 
     def read_column(self, zone: tzinfo) -> tuple[list[datetime], list[bool]]:
@@ -87,7 +88,7 @@ class DateReader:
         written_days, _, written_clocks = zip(*map(str.partition, cells, repeat(" ")), strict=True)
         days, clocks = {}, {}
         for text in set(written_clocks):
-            if (clock := read_clock(text)) is None:
+            if (clock := self._read_clock(text)) is None:
                 return None
             clocks[text] = clock, clock.tzinfo or zone
         for text in set(written_days):

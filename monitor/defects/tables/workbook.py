@@ -79,10 +79,10 @@ def _rows(place: str, workbook: CalamineWorkbook, title: str) -> list[Row]:
 
 
 def _text(cell: object) -> str:
-    if isinstance(cell, float):
-        # Excel shows 15 digits; the rest is noise from its arithmetic.
-        return f"{cell:.15g}"
-    return cell.isoformat() if isinstance(cell, date) else str(cell)
+    if isinstance(cell, date):
+        return cell.isoformat()
+    # Excel shows 15 digits; the rest is noise from its arithmetic.
+    return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
 
 
 def _check_size(name: str, content: bytes) -> None:

@@ -1,0 +1,107 @@
+from datetime import UTC, datetime
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from tests.support.files import as_csv, as_workbook, parse, refusal
+
+
+def table(**columns):
+    return [list(columns), *zip(*columns.values(), strict=True)]
+
+
+@given(st.lists(st.integers(0, 5000), min_size=1, max_size=20), st.randoms())
+def test_every_shape_of_failure_times_gives_the_same_series_in_any_order(gaps, chance):
+    times, numbers = np.cumsum(gaps).tolist(), range(1, len(gaps) + 1)
+    assert parse(as_csv(table(interval=gaps))).series.times.tolist() == times
+    for header, *rows in (
+        table(time=times),
+        table(FN=numbers, IF=gaps),
+        table(FN=numbers, IF=gaps, FT=times),
+    ):
+        chance.shuffle(rows)
+        series = parse(as_csv([header, *rows])).series
+        assert (series.times.tolist(), series.counts, series.end) == (times, None, times[-1])
+
+
+@given(st.lists(st.tuples(st.integers(1, 99), st.integers(0, 50)), min_size=1), st.randoms())
+def test_every_shape_of_counts_gives_the_same_series_in_any_order(periods, chance):
+    lengths, counts = map(list, zip(*periods, strict=True))
+    ends, totals = np.cumsum(lengths).tolist(), np.cumsum(counts).tolist()
+    for header, *rows in (
+        table(time=ends, count=counts),
+        table(Time=ends, Cumulative=totals),
+        table(T=ends, FC=counts, CFC=totals),
+    ):
+        chance.shuffle(rows)
+        series = parse(as_csv([header, *rows])).series
+        assert (series.times.tolist(), series.counts.tolist()) == (ends, counts)
+
+
+def test_sfrat_sheets_are_read_with_their_covariates_left_aside():
+    content = as_workbook(
+        SYS=table(FN=[1, 2, 3], IF=[0.1, 0.2, 0], FT=[0.1, 0.1 + 0.2, 0.3]),
+        DS=table(T=[1, 2], FC=[4, 0], E=[0.05, 0.06], F=[1.3, 17.8], C=[0.5, 2.8]),
+    )
+    assert parse(content).series.times.tolist() == [0.1, 0.3, 0.3]
+    assert parse(content, sheet="DS").series.counts.tolist() == [4, 0]
+
+
+def test_a_date_is_the_last_day_of_its_period():
+    series = parse("date,count\n2026-12-13,2\n2026-12-06,5\n2026-12-20,1\n").series
+    assert (series.times.tolist(), series.counts.tolist()) == ([7, 14, 21], [5, 2, 1])
+    assert series.timeline.date_at(0) == datetime(2026, 11, 30, tzinfo=UTC)
+
+
+def test_the_unit_comes_from_the_setting_or_the_heading():
+    assert parse("Time (hours)\n3\n").series.timeline.unit == "hour"
+    assert parse("Time (hours)\n3\n", unit="day").series.timeline.unit == "day"
+    assert parse("time\n3\n").series.timeline.unit == "time unit"
+
+
+def test_a_first_row_of_zeros_marks_the_start():
+    assert parse("time,cumulative\n0,0\n1,4\n").series.counts.tolist() == [4]
+
+
+def test_numbered_intervals_beside_counts_are_periods():
+    found = parse(as_csv(table(Interval=[1, 2, 3, 4], Failures=[5, 3, 4, 1])))
+    assert found.series.times.tolist() == [1, 2, 3, 4]
+    assert found.notes == ("Interval was read as the number of each period.",)
+
+
+@pytest.mark.parametrize(
+    ("content", "note"),
+    [
+        ("time\n30\n2\n22\n", "first goes backwards in row 3"),
+        ("time\n1\n2\n3\n4\n", "the column of counts is missing"),
+        ("time\n1797865440\n1797865500\n", "If the column holds Unix times"),
+        ("interval\n3\n\n4\n5\n", "Skipped empty rows (the first is row 3)"),
+        ("Effort,count\n10,3\n25,1\n", "No column of times was found"),
+        ("IF,FT\n3,3\n50,9\n", "IF disagrees"),
+        ("T,FC,CFC\n1,3,3\n2,1,9\n", "CFC disagrees"),
+        (as_csv(table(week=range(1, 9), failures=range(3, 27, 3))), "failures never falls"),
+    ],
+)
+def test_a_doubtful_reading_is_noted(content, note):
+    assert note in " ".join(parse(content).notes)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("3\n30\n113\n", "export: no row of headings"),
+        ("time,count\n1,2\n2,1.5\n", "export, row 3: count is '1.5', which is not a whole number"),
+        ("time,count\n1,2\n1,3\n", "export, row 3: the period has no length"),
+        ("time,cumulative\n1,2\n2,1\n", "export, row 3: cumulative is '1', which is less than"),
+        ("time,count\n1,20000000\n", "export counts more than 10,000,000 failures"),
+        ("week,found\n1,5\n2,3\n3,4\n4,1\n", "export: the times are evenly spaced, so 'found'"),
+    ],
+)
+def test_a_bad_series_is_refused(content, message):
+    assert refusal(content).startswith(message)
+
+
+def test_a_series_cannot_be_filtered():
+    assert "cannot be filtered" in refusal("time\n3\n", filters=["version"])
