@@ -22,7 +22,7 @@ from monitor.common.version import VERSION
 from monitor.defects.observation import Observation
 from monitor.service.board import Board
 from monitor.service.observations import Holdings, load_holdings
-from monitor.service.polling import ask, digest, storable, store_answer
+from monitor.service.polling import ask, digest, out_of_step, storable, store_answer
 from monitor.service.project_metrics import Health
 from monitor.service.settings import Config, Project
 from monitor.stats.assessment import Assessment, AssessmentSettings, assess
@@ -160,10 +160,11 @@ class Cycle:
                 stored.revision += 1
                 stored.assessed_inputs = ":".join(inputs)
                 memory, events = _memory(stored), list[AlertEvent]()
+                latest = until + out_of_step(_LONGEST_UNREFRESHED, self.project_id)
                 if isinstance(result, str):
-                    stored.error, stored.reassess_at = result, until + _LONGEST_UNREFRESHED
+                    stored.error, stored.reassess_at = result, latest
                 else:
-                    stored.reassess_at = _next_assessment(holdings, result, until)
+                    stored.reassess_at = _next_assessment(holdings, result, until, latest)
                     _save(session, stored, result, now, new_settings=not same_settings)
                     memory, events = decide(
                         memory, result.observation, result.assessment, project.alerts, until
@@ -275,12 +276,14 @@ def _save(
     save_placings(session, stored.id, result.observation)
 
 
-def _next_assessment(holdings: Holdings, result: _Result, until: datetime) -> datetime | None:
+def _next_assessment(
+    holdings: Holdings, result: _Result, until: datetime, latest: datetime
+) -> datetime | None:
     """When the clock alone will have changed the answer. A bare series has no clock."""
     if holdings.series is not None:
         return None
     series, assessment = result.observation.series, result.assessment
-    moments = [until + _LONGEST_UNREFRESHED]
+    moments = [latest]
     if series.failures and (origin := series.timeline.date_at(0.0)):
         moments.append(until + max(until - origin, timedelta(seconds=1)) * _REFRESH_SHARE)
     change = assessment.charts[assessment.chart].next_change

@@ -23,6 +23,7 @@ log = logging.getLogger(__name__)
 _ROUTINE_LOSS = 2
 _ROUTINE_LOSS_SHARE = 0.2
 _LONGEST_ERROR = 1000
+_GOLDEN_RATIO = 1.618034
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,11 @@ class Answer:
 
 def digest(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+
+
+def out_of_step(period: timedelta, project_id: int) -> timedelta:
+    """Up to a quarter less, so that projects begun together do not all fall due together."""
+    return period * (1 - ((project_id - 1) * _GOLDEN_RATIO % 1) / 4)
 
 
 def storable(error: str) -> str:
@@ -67,8 +73,9 @@ def ask(source: Source, row: SourceRow, project: Project, now: datetime, stoppin
 def _listing_is_due(row: SourceRow, project: Project, now: datetime) -> bool:
     if row.listed_at is None or row.shrunk_since is not None:
         return True
+    every = out_of_step(project.full_listing_every, row.project_id)
     # A full listing that keeps failing must not keep new defects from us.
-    return row.error is None and now - row.listed_at >= project.full_listing_every
+    return row.error is None and now - row.listed_at >= every
 
 
 def store_answer(
