@@ -38,6 +38,7 @@ class Fit:
     settings: ModelSettings = field(repr=False)
     curve: Curve = field(repr=False)
     optimum: Optimum | None = field(default=None, repr=False)
+    """Of the likelihood, where intervals start even if a closed form gave the curve."""
 
     @property
     def sound(self) -> bool:
@@ -145,18 +146,19 @@ class Fitter:
         model = model_named(name, self.settings)
         if not self._enough_for(model):
             return self._without_curve(name, "too-little-data")
-        optimum = self._search.optimum(model)
+        estimate = optimum = self._search.optimum(model)
         if name == "half-logistic" and optimum.status == "converged":
-            optimum = self._with_chosen_estimator(model, optimum)
-        sample, shape = optimum.sample, shape_at(model, optimum.position)
+            estimate = self._with_chosen_estimator(model, optimum)
+        sample, shape = estimate.sample, shape_at(model, estimate.position)
         log_scale = math.log(self.series.failures) - model.log_cdf(sample.end_time, shape).item()
-        if not math.isfinite(log_scale + optimum.log_likelihood):
+        if not math.isfinite(log_scale + estimate.log_likelihood):
             return self._without_curve(name, "degenerate")
         curve = Curve(model, sample.unit, shape, log_scale)
-        status, most = optimum.status, LARGEST_TOTAL * self.series.failures
+        status, most = estimate.status, LARGEST_TOTAL * self.series.failures
         if status == "converged" and model.finite_total and not curve.limit <= most:
             status = "no-finite-optimum"
-        return Fit(name, status, optimum.log_likelihood, self.series, self.settings, curve, optimum)
+        height = estimate.log_likelihood
+        return Fit(name, status, height, self.series, self.settings, curve, optimum)
 
     def _enough_for(self, model: Model) -> bool:
         needed = len(model.parameter_names)

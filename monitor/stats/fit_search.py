@@ -126,7 +126,7 @@ def _status(model: Model, peak: Peak, sample: Sample) -> Status:
     if peak.curvature < FLAT or not peak.settled:
         return "no-finite-optimum"
     shape, (times, weights) = shape_at(model, peak.position), sample.as_points
-    if model.is_spike(shape, times, weights * sample.failures):
+    if model.is_degenerate(shape, times, weights * sample.failures):
         return "degenerate"
     # So near a limit that the published parameters overflow, even on scaled time.
     if not math.isfinite(sum(model.shape_of(model.publish(shape, 1.0), 1.0))):

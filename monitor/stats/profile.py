@@ -71,7 +71,7 @@ class Profile:
                 break
             elif attempt and beyond is None and mark.distance - within.distance < 1e-4 * wanted:
                 # The quantity has reached the end of its range.
-                return self._estimate + side * max(mark.distance, within.distance)
+                break
             else:
                 within = mark
             if beyond is not None and within.distance >= 0.9999 * beyond.distance - 1e-12:
@@ -122,4 +122,5 @@ def _next(
         wanted = min(wanted, most)
     elif not within.distance < wanted < beyond.distance:
         wanted = (within.distance + beyond.distance) / 2
-    return wanted, max(min(mark.slope * z / max(mark.root, 1e-3), 4 * z * z / wanted), 0.0)
+    steepest = max(4 * z * z / wanted, 2 * mark.slope)
+    return wanted, max(min(mark.slope * z / max(mark.root, 1e-3), steepest), 0.0)

@@ -27,7 +27,7 @@ _CREDIBLE_TOTAL = 10.0
 _STAND_INS = ("constant-rate", "goel-okumoto", "musa-okumoto", "power-law")
 _WHY_UNSOUND = {
     "no-finite-optimum": "has no finite best fit to these failures",
-    "degenerate": "fits these failures only by putting a spike on a few of them",
+    "degenerate": "fits these failures only with a spike or a cliff in its curve",
     "too-little-data": "needs more failures, at different times",
 }
 

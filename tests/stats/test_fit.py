@@ -140,8 +140,10 @@ def test_too_little_data(name):
     assert (found.status, found.log_likelihood, found.aic) == ("too-little-data", None, None)
 
 
-def test_a_curve_that_stops_dead_is_degenerate():
-    assert fit(Series.from_times(STEPS, end=50), "exponentiated-weibull").status == "degenerate"
+@pytest.mark.parametrize("last", [[], [40.3, 40.7, 41.2]], ids=["at once", "nearly at once"])
+def test_a_curve_that_stops_dead_is_degenerate(last):
+    series = Series.from_times(np.append(np.arange(1, 201) / 5, last), end=50)
+    assert fit(series, "exponentiated-weibull").status == "degenerate"
 
 
 @pytest.mark.parametrize("name", ["goel-okumoto", "delayed-s", "weibull", "log-normal"])

@@ -9,7 +9,7 @@ from monitor.common.errors import InputError
 from monitor.common.records import Estimate
 from monitor.stats import uncertainty
 from monitor.stats.fit import fit
-from monitor.stats.models import MODELS
+from monitor.stats.models import MODELS, ModelSettings
 from monitor.stats.series import Series
 from tests.support import textbook
 from tests.support.series import paper
@@ -94,6 +94,40 @@ def test_a_long_silence_bounds_the_remaining_faults_near_zero():
     found = fit(paper("wood1_cpu"), "exponentiated-weibull").after_fault_free(12_000)
     assert uncertainty.remaining_interval(found).high < 1e-6
     assert uncertainty.reliability_interval(found, 100).low == approx(1)
+
+
+def test_a_parameter_estimated_at_zero_has_a_profile_bound():
+    series = paper("ntds26")
+    found = fit(series, "modified-weibull")
+    estimate = uncertainty.parameter_intervals(found)["c"]
+
+    def fall(logs):
+        mean = partial(textbook.MEAN_VALUE[found.name], c=estimate.high)
+        return found.log_likelihood - textbook.log_likelihood(
+            lambda t: mean(t, *np.exp(logs)), series
+        )
+
+    start = np.log(list(found.parameters.values())[:3])
+    assert (estimate.low, estimate.value) == approx((0, 0), abs=1e-9)
+    assert optimize.minimize(fall, start, method="Nelder-Mead").fun == approx(Z**2 / 2, abs=0.02)
+
+
+def test_parameters_that_run_away_with_the_total_have_no_bound_on_that_side():
+    times = textbook.typical_times(lambda t: 200 * (1 - np.exp(-0.015 * t**1.6)))
+    intervals = uncertainty.parameter_intervals(fit(Series.from_times(times, 10), "weibull"))
+    assert (intervals["w"].high, intervals["a"].low) == (None, 0)
+    assert 1 < intervals["b"].low < intervals["b"].high < 2.5
+
+
+def test_a_closed_form_estimate_gets_the_likelihoods_interval():
+    exact, approximate = (
+        uncertainty.remaining_interval(
+            fit(paper("ntds26"), "half-logistic", ModelSettings(half_logistic_estimator=method))
+        )
+        for method in ("maximum-likelihood", "tangents")
+    )
+    assert approximate.value == approx(28.316658 - 26)
+    assert (approximate.low, approximate.high) == approx((exact.low, exact.high))
 
 
 def test_an_unsound_fit_has_no_intervals():

@@ -94,8 +94,8 @@ class Model(ABC):
         """Shapes worth trying, one a row, for failures at `t` with weights that sum to 1."""
         return self.grid
 
-    def is_spike(self, shape: Shape, t: Times, counts: Floats) -> bool:
-        """Whether a part of the curve serves only a handful of failures."""
+    def is_degenerate(self, shape: Shape, t: Times, counts: Floats) -> bool:
+        """Whether the curve owes its likelihood to a spike or a cliff."""
         return False
 
     @cached_property

@@ -20,6 +20,8 @@ from monitor.stats.models.model import (
 from monitor.stats.timeline import Floats
 
 _FEWEST_FAILURES_IN_A_PART = 5.0
+# With it, the intensity falls from its peak to nothing within a tenth of the time.
+_CLIFF_EXPONENT = 30.0
 
 
 def _with_second_part(ratios: tuple[float, ...], x: float, b: float) -> list[Shape]:
@@ -131,6 +133,11 @@ class ExponentiatedWeibull(Model):
         at_end, at_failures = (self.log_cdf(times, (x, b, b)) for times in (end, t))
         return np.hstack([x, b, b / (at_end - at_failures @ weights[:, None])])
 
+    def is_degenerate(self, shape: Shape, t: Times, counts: Floats) -> bool:
+        """A slow rise that stops dead takes a short pause in testing for the last of the faults."""
+        _, b, rise = shape
+        return bool(b > _CLIFF_EXPONENT and rise < b / 10)
+
 
 class ModifiedWeibull(HazardModel):
     """K = u^b exp(c (u - 1))."""
@@ -210,7 +217,7 @@ class AdditiveWeibull(HazardModel):
         first, second = (unit / a) ** b, (unit / c) ** d
         return first + second, b, np.log(second / first), d
 
-    def is_spike(self, shape: Shape, t: Times, counts: Floats) -> bool:
+    def is_degenerate(self, shape: Shape, t: Times, counts: Floats) -> bool:
         _, b, r, d = shape
         second = special.expit(r + np.log(d / b) + (d - b) * t.log) @ counts
         return bool((second if d > b else counts.sum() - second) < _FEWEST_FAILURES_IN_A_PART)
