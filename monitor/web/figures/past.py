@@ -36,8 +36,7 @@ def remaining_faults(earlier: Sequence[Headline]) -> Plot | None:
 
 def intensity(earlier: Sequence[Headline]) -> Plot | None:
     rows = [_row(each.reliability.intensity) for each in earlier]
-    title = f"Per {earlier[-1].unit}" if earlier else ""
-    return _moving(earlier, rows, axis(title, rangemode="tozero"))
+    return _moving(earlier, rows, axis(f"Per {earlier[-1].unit}", rangemode="tozero"))
 
 
 def ready_at(earlier: Sequence[Headline]) -> Plot | None:
@@ -45,7 +44,7 @@ def ready_at(earlier: Sequence[Headline]) -> Plot | None:
     if any(when.date for when in whens):
         rows = [(_wall(when.date), _wall(when.low_date), _wall(when.high_date)) for when in whens]
         return _moving(earlier, rows, date_axis("Ready on"))
-    y = TimeAxis(earlier[-1].unit if earlier else "").layout()
+    y = TimeAxis(earlier[-1].unit).layout()
     return _moving(earlier, [_row(when) for when in whens], y)
 
 

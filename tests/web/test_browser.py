@@ -1,0 +1,216 @@
+"""The pages and the report in real Chromium. Any error in its console fails a test."""
+
+import csv
+from urllib.parse import quote, urlsplit
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from monitor.service.demo import LIVE_PROJECT
+from tests.support.cli import cli
+from tests.support.daemon import running_demo
+from tests.support.data import SAMPLES
+from tests.support.processes import program
+from tests.support.rig import steady_times, surge_after
+
+pytestmark = pytest.mark.xdist_group("chromium")
+
+MARKUP = "<img src=x onerror=alert(1)>"
+PATIENCE_MS = 90_000
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = program("chromium")
+    expect.set_options(timeout=PATIENCE_MS)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=chromium, args=["--disable-background-networking"]
+        )
+
+
+@pytest.fixture(scope="module")
+def demo(browser, tmp_path_factory):
+    with running_demo(tmp_path_factory.mktemp("demo")) as demo:
+        yield demo
+
+
+@pytest.fixture
+def troubles():
+    return []
+
+
+@pytest.fixture
+def page(browser, troubles):
+    """In a zone that is no project's."""
+
+    def note_other_hosts(request):
+        if urlsplit(request.url).hostname not in (None, "127.0.0.1"):
+            troubles.append(request.url)
+
+    with browser.new_context(timezone_id="America/Los_Angeles") as context:
+        context.set_default_timeout(PATIENCE_MS)
+        page = context.new_page()
+        page.on("console", lambda said: said.type == "error" and troubles.append(said.text))
+        page.on("pageerror", lambda error: troubles.append(error))
+        page.on("dialog", lambda dialog: (troubles.append(dialog.message), dialog.dismiss()))
+        page.on("request", note_other_hosts)
+        yield page
+    assert troubles == []
+
+
+def wait_until_drawn(page):
+    expect(page.locator(".plot[data-drawn]").first).to_be_attached()
+    expect(page.locator(".plot:not([data-drawn])")).to_have_count(0)
+
+
+def point_at_last_mark(page, chart):
+    """The marks lie under a sheet that takes the mouse, so it is moved there by position."""
+    wait_until_drawn(page)
+    page.locator(chart).evaluate("plot => plot.scrollIntoView({block: 'center'})")
+    box = page.locator(f"{chart} .point").last.bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+    expect(page.locator(f"{chart} .hovertext")).to_be_visible()
+
+
+def choose_last_mark(page, chart):
+    point_at_last_mark(page, chart)
+    page.mouse.down()
+    page.mouse.up()
+    return page.locator(f"{chart} ~ .chosen")
+
+
+def fits_its_window(page):
+    return page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+def test_the_form_tries_other_targets_and_saves_nothing(demo, page):
+    page.goto(f"{demo.url}/projects/{quote('Wood 1996, release 1 (published)')}")
+    advice = page.locator("#advice .lead")
+    expect(advice).to_contain_text("Keep testing")
+
+    page.get_by_text("Try other targets and costs").click()
+    page.get_by_label("Reliability, at least").fill("90")
+    page.keyboard.press("Enter")
+    expect(page.locator("#outcome")).to_contain_text("between 0 and 1")
+
+    page.get_by_label("Reliability, at least").fill("")
+    page.get_by_label("Failure rate, at most").fill("50/week")
+    page.get_by_role("button", name="Try", exact=True).click()
+    expect(advice).to_contain_text("Ready to release")
+    expect(page.locator("#cost .point")).to_have_count(1)
+
+    page.get_by_role("link", name="Back to the saved ones").click()
+    expect(advice).to_contain_text("Keep testing")
+
+
+def test_markup_stays_text_and_only_web_addresses_become_links(site, page):
+    site.configure(name=f"team/{MARKUP}", time={"zone": "Asia/Tokyo"})
+    times = steady_times(20)
+    tracker = f"{site.url}/?q=tracker"
+    with site.file.open("w", newline="") as file:
+        rows = [(f"{n}{MARKUP}", t, f"<b>&lt; {MARKUP}", tracker) for n, t in enumerate(times)]
+        rows[-1] = (MARKUP, times[-1], "<b>&lt;</script>", "javascript:alert(1)")
+        csv.writer(file).writerows([("id", "created", "title", "url"), *rows])
+    site.now = times[-1]
+    site.cycle()
+
+    page.goto(site.url)
+    page.get_by_role("link", name=f"team/{MARKUP}").click()
+    expect(page.locator("h1")).to_have_text(f"team/{MARKUP}")
+    chosen = choose_last_mark(page, "#calibrated")
+
+    expect(page.locator("#calibrated .hovertext")).to_contain_text(f"{MARKUP} <b>&lt;</script>")
+    expect(chosen).to_contain_text(f"{MARKUP} <b>&lt;</script>")
+    assert page.locator("main img, a[href^=javascript]").count() == 0
+
+    page.locator("#calibrated").press("ArrowLeft")
+    expect(chosen.get_by_role("link")).to_have_text(f"18{MARKUP}")
+    page.keyboard.press("Enter")
+    expect(page).to_have_url(tracker)
+
+
+def test_a_page_refreshes_without_losing_the_readers_place(site, page, troubles):
+    site.configure()
+    calm = steady_times(40)
+    site.show(calm)
+    page.goto(f"{site.url}/projects/app")
+    page.get_by_text("Counted (40)").click()
+    page.get_by_role("link", name="Older").click()
+    expect(page.locator("#counted")).to_contain_text("21 to 40 of 40")
+    page.get_by_text("Try other targets and costs").click()
+    page.get_by_label("Mission time").fill("half typ")
+    wait_until_drawn(page)
+    page.locator("#calibrated").press("End")
+
+    site.show(calm + surge_after(calm[-1]))
+
+    expect(page).to_have_title("app: Out of control · spc-monitor")
+    expect(page.get_by_text("21 to 40 of 65")).to_be_visible()
+    expect(page.get_by_label("Mission time")).to_have_value("half typ")
+    expect(page.locator("#calibrated")).to_be_focused()
+    expect(page.locator("#calibrated ~ .chosen")).to_contain_text("D40")
+    assert troubles == []
+
+    site.close()
+    expect(page.get_by_text("The monitor does not answer")).to_be_visible()
+    page.close()
+    troubles[:] = [each for each in troubles if "ERR_CONNECTION" not in str(each)]
+
+
+def test_the_report_opens_from_disk_and_prints(page, tmp_path):
+    report = tmp_path / "report.html"
+    files = SAMPLES / "xie2002.csv", SAMPLES / "wood1.csv"
+    cli("analyze", *files, "--model=imperfect-debugging", "--chart=mean-value", "--html", report)
+    asked = []
+    page.on("request", lambda request: asked.append(request.url))
+
+    page.goto(report.as_uri())
+
+    expect(page.locator("h1")).to_have_text(["xie2002.csv", "wood1.csv"])
+    expect(choose_last_mark(page, "#f1-mean-value")).to_contain_text("Failure 11,")
+    assert [url for url in asked if not url.startswith("data:")] == [report.as_uri()]
+    page.emulate_media(media="print")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert page.locator(".plot").evaluate_all(
+        "all => all.every(plot => plot.querySelector('svg').clientWidth <= plot.clientWidth)"
+    )
+    expect(page.locator("#term-limits")).to_be_visible()
+
+
+def test_the_demos_surge_leads_from_the_overview_to_a_defect(demo, page):
+    page.goto(demo.url)
+    rows = page.locator("tbody tr")
+    expect(rows).to_have_count(3)
+    expect(rows.first).to_contain_text("Out of control")
+    page.get_by_label("Find a project").fill("shop")
+    expect(rows).to_have_count(1)
+
+    page.get_by_role("link", name=LIVE_PROJECT).click()
+
+    expect(page.locator(".answer")).to_contain_text("faster than expected")
+    expect(page.locator("#alerts")).to_contain_text("Firing")
+    page.get_by_role("button", name="limits").first.press("Enter")
+    expect(page.locator("#term-limits")).to_be_visible()
+    page.keyboard.press("Escape")
+    # The surge goes on, so the keyboard is used: it does not mind the points moving.
+    wait_until_drawn(page)
+    page.locator("#calibrated[data-drawn]").press("End")
+    expect(page.locator("#calibrated ~ .chosen")).to_contain_text("Checkout")
+    page.locator("#calibrated-signals summary").click()
+    expect(page.locator("#calibrated-signals li").first).to_contain_text("Checkout")
+
+
+def test_pages_fit_a_phone_in_the_dark(demo, page):
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.emulate_media(color_scheme="dark")
+    page.goto(demo.url)
+    assert fits_its_window(page)
+
+    page.get_by_role("link", name=LIVE_PROJECT).click()
+    wait_until_drawn(page)
+    page.locator("details").evaluate_all("all => all.forEach(each => each.open = true)")
+
+    assert fits_its_window(page)
+    expect(page.locator("body")).to_have_css("background-color", "rgb(17, 21, 27)")
+    expect(page.locator("#calibrated .ytick text").first).to_have_css("fill", "rgb(156, 166, 180)")
