@@ -1,13 +1,13 @@
 """Speed and accuracy of fitting: beside pysrat, for one new failure, and on long series.
 
-pysrat is not a dependency. For the first part, run this where `pip install pysrat==0.2.7` has been.
+pysrat is not a dependency; docs/benchmarks/fitting.md says how to run beside it.
 """
 
+import argparse
 import csv
 import importlib.util
 import math
 import resource
-import statistics
 import sys
 import time
 import tracemalloc
@@ -16,11 +16,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from benchmarks.reference_series import reference_series
+from benchmarks.reference_series import read_series, reference_series
 from benchmarks.support import REFERENCE_DATA, has_reference_data, machine
 from monitor.stats.assessment import assess
 from monitor.stats.fit import fit
-from monitor.stats.selection import select_model
+from monitor.stats.selection import select_model, summarise
 from monitor.stats.series import Series
 
 PYSRAT_NAMES = {
@@ -37,6 +37,7 @@ PYSRAT_NAMES = {
     "weibull": "LogExtremeValueMinNHPP",
 }
 TOLERANCE = 0.01
+REPEATS = 15
 SPEED_UP, ASSESSMENT_MS, GROWTH, MEMORY_MB = 50, 100, 10, 500
 
 SIMULATED = {
@@ -81,49 +82,87 @@ def our_fit(series, name):
 
 
 def beside_pysrat():
+    if importlib.util.find_spec("pysrat") is None:
+        print("Skipped the comparison: `pip install pysrat==0.2.7` provides the peer.")
+        return None
+    if not has_reference_data():
+        return None
     with (REFERENCE_DATA / "optima.csv").open() as file:
         optima = {(r["file"], r["model"]): float(r["log_likelihood"]) for r in csv.DictReader(file)}
     every = reference_series()
-    print(f"Cold fits to {len(every)} series; reached: within {TOLERANCE} of the best known\n")
-    print(f"{'model':18}{'ours, ms':>10}{'reached':>9}{'pysrat, ms':>12}{'reached':>9}{'ratio':>7}")
-    rows = {name: np.zeros(4) for name in PYSRAT_NAMES}
-    for file, series in every.items():
-        for name, row in rows.items():
-            (our_time, ours), (their_time, theirs) = our_fit(series, name), pysrat_fit(series, name)
-            enough = max(ours, theirs, optima.get((file, name), -math.inf)) - TOLERANCE
-            row += (1000 * our_time, ours >= enough, 1000 * their_time, theirs >= enough)
-    rows["all"] = total = sum(rows.values())
-    for name, (our_time, ours, their_time, theirs) in rows.items():
-        print(
-            f"{name:18}{our_time:10.1f}{ours:9.0f}{their_time:12.0f}{theirs:9.0f}"
-            f"{their_time / our_time:7.0f}"
-        )
-    reached = sum(
-        our_fit(every[f], name)[1] >= best - TOLERANCE for (f, name), best in optima.items()
+    # By series, model and program.
+    results = np.array(
+        [[(our_fit(s, name), pysrat_fit(s, name)) for name in PYSRAT_NAMES] for s in every.values()]
     )
-    ratio, fits = total[2] / total[0], len(every) * len(PYSRAT_NAMES)
-    print(f"\n{ratio:.0f} times faster (target {SPEED_UP}); {total[1]:.0f} of {fits} fits reached")
-    print(f"optima.csv: {reached} of {len(optima)} rows reached\n")
-    return ratio >= SPEED_UP and reached == len(optima)
+    milliseconds, heights = 1000 * results[..., 0], results[..., 1]
+    known = np.array([[optima.get((f, name), np.nan) for name in PYSRAT_NAMES] for f in every])
+    reached = heights >= np.fmax(known, heights.max(axis=2))[..., None] - TOLERANCE
+    print(f"Cold fits to {len(every)} series; reached: within {TOLERANCE} of the best known")
+    print(f"{'model':18}{'ours, ms':>10}{'reached':>9}{'pysrat, ms':>12}{'reached':>9}{'ratio':>7}")
+    for i, name in enumerate(PYSRAT_NAMES):
+        print_comparison(name, milliseconds[:, i].sum(axis=0), reached[:, i].sum(axis=0))
+    total = milliseconds.sum(axis=(0, 1))
+    print_comparison("all", total, reached.sum(axis=(0, 1)))
+    ratios = milliseconds[..., 1].sum(axis=1) / milliseconds[..., 0].sum(axis=1)
+    print(
+        f"{total[1] / total[0]:.0f} times faster in total (target {SPEED_UP}); by series, "
+        f"from {ratios.min():.0f} to {ratios.max():.0f} with a median of {np.median(ratios):.0f}"
+    )
+    finite = reached[np.isfinite(known)]
+    print(
+        f"Of the {len(finite)} fits with a row in optima.csv, "
+        f"we reach {finite[:, 0].sum()} and pysrat {finite[:, 1].sum()}"
+    )
+    misses = [best - our_fit(every[file], name)[1] for (file, name), best in optima.items()]
+    print(f"Of all its {len(misses)} rows, the worst is missed by {max(misses):.4f}")
+    return total[1] / total[0] >= SPEED_UP and max(misses) <= TOLERANCE
+
+
+def print_comparison(name, milliseconds, reached):
+    ours, theirs = milliseconds
+    print(f"{name:18}{ours:10.1f}{reached[0]:9}{theirs:12.0f}{reached[1]:9}{theirs / ours:7.0f}")
+
+
+def thousandth_failures():
+    """For each kind of history, the series just before and at a failure near the 1,000th."""
+
+    def at_row(series, row):
+        return series.until(series.times[row - 1]), series.until(series.times[row])
+
+    def daily(series):
+        counts, edges = np.histogram(series.times, 365)
+        return Series.from_counts(edges[1:], counts)
+
+    kinds = {
+        shape: [at_row(simulate(shape, 1000, seed), -1) for seed in range(REPEATS)]
+        for shape in SIMULATED
+    }
+    kinds["daily counts"] = [at_row(daily(series), -1) for _, series in kinds["S-shaped"]]
+    if has_reference_data():
+        hadoop = read_series(REFERENCE_DATA / "trackers" / "jira_hadoop.csv")
+        kinds["jira_hadoop.csv"] = [at_row(hadoop, 999 + i) for i in range(REPEATS)]
+    return kinds
+
+
+def models_alone(series):
+    summarise(select_model(series), series)
 
 
 def one_new_failure():
-    print(f"The 1,000th failure under model: auto, median of 15 series (target {ASSESSMENT_MS} ms)")
-    print(f"{'simulated':16}{'27 fits, ms':>13}{'assessment, ms':>16}{'slowest':>9}{'cold':>7}")
+    print(f"The 1,000th failure under model: auto, median of {REPEATS} (target {ASSESSMENT_MS} ms)")
+    print(f"{'history':16}{'27 models, ms':>15}{'assessment, ms':>16}{'slowest':>9}{'cold':>7}")
     met = True
-    for shape in SIMULATED:
+    for kind, pairs in thousandth_failures().items():
         fits, warm, cold = [], [], []
-        for seed in range(15):
-            series = simulate(shape, 1000, seed)
-            previous = assess(Series.from_times(series.times[:-1]))
-            warm.append(1000 * timed(assess, replace(series), previous=previous)[0])
+        for before, series in pairs:
+            warm.append(1000 * timed(assess, replace(series), previous=assess(before))[0])
             cold.append(1000 * timed(assess, replace(series))[0])
-            fits.append(1000 * timed(select_model, replace(series))[0])
+            fits.append(1000 * timed(models_alone, replace(series))[0])
         print(
-            f"{shape:16}{statistics.median(fits):13.0f}{statistics.median(warm):16.0f}"
-            f"{max(warm):9.0f}{statistics.median(cold):7.0f}"
+            f"{kind:16}{np.median(fits):15.0f}{np.median(warm):16.0f}"
+            f"{max(warm):9.0f}{np.median(cold):7.0f}"
         )
-        met &= statistics.median(warm) <= ASSESSMENT_MS
+        met &= np.median(warm) <= ASSESSMENT_MS
     return met
 
 
@@ -138,7 +177,7 @@ def cost_of_assessing(series):
 
 
 def long_series():
-    print(f"\nA cold assessment at 10,000 and 100,000 failures (target: {GROWTH}-fold growth)")
+    print(f"A cold assessment at 10,000 and 100,000 failures (target: {GROWTH}-fold growth)")
     print(f"{'simulated':16}{'ms':>7}{'ms':>7}{'growth':>8}{'MB':>7}{'MB':>7}{'growth':>8}")
     met = True
     for shape in SIMULATED:
@@ -155,16 +194,22 @@ def long_series():
     return met and resident <= MEMORY_MB
 
 
+PARTS = {"peer": beside_pysrat, "failure": one_new_failure, "growth": long_series}
+
+
 def main():
-    print(f"CPU time on one of {machine()}\n")
-    met = []
-    if importlib.util.find_spec("pysrat") is None:
-        print("Skipped the comparison: `pip install pysrat==0.2.7` provides the peer.\n")
-    elif has_reference_data():
-        met.append(beside_pysrat())
-    met += [one_new_failure(), long_series()]
-    print("\nEvery target measured is met." if all(met) else "\nA target is missed.")
-    return 0 if all(met) else 1
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=PARTS, help="run one part")
+    only = parser.parse_args().only
+    print(f"CPU time on one of {machine()}")
+    missed = []
+    for name in [only] if only else PARTS:
+        print()
+        met = PARTS[name]()
+        if met is not None and not met:
+            missed.append(name)
+    print(f"\nTargets missed: {', '.join(missed)}" if missed else "\nNo target measured is missed.")
+    return 1 if missed else 0
 
 
 if __name__ == "__main__":

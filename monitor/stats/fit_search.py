@@ -9,7 +9,7 @@ import numpy as np
 from monitor.stats.condense import condense
 from monitor.stats.likelihood import Sample
 from monitor.stats.models import MODELS, Model, Status
-from monitor.stats.optimiser import AT_WALL, FLAT, Peak, maximise
+from monitor.stats.optimiser import AT_WALL, FLAT, Enough, Peak, maximise
 from monitor.stats.timeline import Floats
 
 _SEARCH_BINS = 24
@@ -17,6 +17,9 @@ _FINE_BINS = 400
 # An error of the condensed likelihood this large may have moved the optimum noticeably.
 _CONDENSING_ERROR = 0.03
 _DISTINCT_STARTS = 0.9
+_PRECISE = Enough(gain=1e-9, length=3e-4)
+# More precision than the condensed likelihood has would be wasted.
+_ROUGH = Enough(gain=1e-6, length=5e-3)
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,7 @@ class Search:
     def __init__(self, sample: Sample) -> None:
         self.exact = sample
         self._coarse = condense(sample, _SEARCH_BINS)
+        self._enough = _PRECISE if self._coarse is sample else _ROUGH
         self._found: dict[Model, Optimum] = {}
 
     @cached_property
@@ -53,13 +57,13 @@ class Search:
             return Optimum(nowhere, self.exact.log_likelihood(model, nowhere), "converged", sample)
         cases = self._special_cases(model)
         starts = self._starts(model, [shape for shape, _ in cases]) + self._detours(model)
-        peak = maximise(partial(sample.score, model), starts, model.box)
+        peak = maximise(partial(sample.score, model), starts, model.box, self._enough)
         height = peak.value + sample.constant
         if sample is not self.exact:
             estimate, height = height, self.exact.log_likelihood(model, peak.position)
             if abs(height - estimate) > _CONDENSING_ERROR:
                 sample = self._fine
-                peak = maximise(partial(sample.score, model), [peak.position], model.box, 1e-6)
+                peak = maximise(partial(sample.score, model), [peak.position], model.box, _ROUGH)
                 height = self.exact.log_likelihood(model, peak.position)
         found = Optimum(peak.position, height, _status(model, peak, sample), sample)
         # A limit is only approached: the search falls short of its likelihood, the supremum.

@@ -66,7 +66,7 @@ class Observed:
     def goodness(self, fit: Fit) -> Goodness:
         series = self._series
         size = series.times.size
-        if fit.log_likelihood is None or size < 2:
+        if not fit.sound or size < 2:
             return Goodness()
         expected = fit.mean(self._grid)
         residuals = series.cumulative - expected.take(self._rows)

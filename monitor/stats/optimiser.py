@@ -6,7 +6,6 @@ asked for many positions at once: the whole difference stencil, of every climb s
 
 import math
 from collections.abc import Callable, Generator, Sequence
-from dataclasses import dataclass
 from functools import cache
 from itertools import combinations
 from typing import NamedTuple
@@ -38,11 +37,18 @@ class Probe(NamedTuple):
     hessian: Floats
 
 
-@dataclass(frozen=True)
-class Peak:
+class Enough(NamedTuple):
+    """When a climb is over."""
+
+    gain: float
+    """A step that promises less is not worth taking."""
+    length: float = 0.0
+    """A shorter one is the last and needs no check: it leaves an error of about its square."""
+
+
+class Peak(NamedTuple):
     position: Floats
     value: float
-    hessian: Floats
     curvature: float
     """The least downward curvature among the directions that the box leaves free."""
     settled: bool
@@ -144,7 +150,7 @@ def _step(at: Probe, radius: float, low: list[float], high: list[float]) -> _Ste
 
 
 def _climb(
-    start: Floats, box: Box, tolerance: float, rivals: list[Probe], me: int
+    start: Floats, box: Box, enough: Enough, rivals: list[Probe], me: int
 ) -> Generator[Floats, Probe, Peak]:
     """Yields each position that it wants probed."""
     low, high = box[0].tolist(), box[1].tolist()
@@ -153,7 +159,9 @@ def _climb(
     for _ in range(_MOST_STEPS if best.value > -math.inf else 0):
         step = _step(best, radius, low, high)
         curvature = step.curvature
-        if step.gain < (tolerance if curvature > FLAT else _RIDGE_GAIN) or radius < 1e-7:
+        if curvature > FLAT and step.length < min(enough.length, radius / 2):
+            return Peak(step.target, best.value + step.gain, curvature, True)
+        if step.gain < (enough.gain if curvature > FLAT else _RIDGE_GAIN) or radius < 1e-7:
             settled = radius > 1e-3 or step.length < radius / 2
             break
         if _outrun(best, step, radius, rivals):
@@ -172,7 +180,7 @@ def _climb(
             break
         else:
             radius = min(radius, step.length) / 4
-    return Peak(best.position, best.value, best.hessian, curvature, settled)
+    return Peak(best.position, best.value, curvature, settled)
 
 
 def _outrun(at: Probe, step: _Step, radius: float, rivals: list[Probe]) -> bool:
@@ -185,13 +193,11 @@ def _outrun(at: Probe, step: _Step, radius: float, rivals: list[Probe]) -> bool:
     return bool(np.abs(step.target - leader.position).max() < 0.1)
 
 
-def maximise(
-    objective: Objective, starts: Sequence[Floats], box: Box, tolerance: float = 1e-9
-) -> Peak:
+def maximise(objective: Objective, starts: Sequence[Floats], box: Box, enough: Enough) -> Peak:
     """The highest peak reached from any of `starts`. Call with floating-point warnings off."""
     inner = inside(box)
     rivals = [Probe(start, -math.inf, start, start) for start in starts]
-    climbs = [_climb(start, box, tolerance, rivals, i) for i, start in enumerate(starts)]
+    climbs = [_climb(start, box, enough, rivals, i) for i, start in enumerate(starts)]
     wanted = [next(climb) for climb in climbs]
     peaks: list[Peak] = []
     while climbs:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from monitor.stats.optimiser import Box, Objective, maximise
+from monitor.stats.optimiser import Box, Enough, Objective, maximise
 from monitor.stats.timeline import Floats
 
 _MOST_STEPS = 40
@@ -99,7 +99,7 @@ class Profile:
         steps = np.array([[1.0], [0.5], [0.2], [0.0]]) * (wanted - last.distance)
         starts = np.clip(np.vstack([last.point + steps * drift, within.point]), *self._box)
         start = starts[np.nan_to_num(pulled(starts), nan=-np.inf).argmax()]
-        peak = maximise(pulled, [start], self._box, 1e-4)
+        peak = maximise(pulled, [start], self._box, Enough(1e-4))
         distance = side * (float(self._quantity(peak.position[None])[0]) - self._estimate)
         stretch = anchor - distance
         drop = self._top - peak.value - stiffness * stretch**2 / 2

@@ -21,6 +21,7 @@ class ModelSummary(Record):
     parameters: dict[str, Figure] = Field(default_factory=dict)
     """Empty unless the status is `converged`."""
     goodness: Goodness = Goodness()
+    """Likewise."""
     predictive_50: Prediction | None = None
     """After fitting to the first half. This and what follows need a thorough assessment."""
     predictive_90: Prediction | None = None

@@ -12,7 +12,7 @@ import numpy as np
 
 from monitor.stats.curve import Curve
 from monitor.stats.fit import Fit
-from monitor.stats.optimiser import FLAT, Box, inside, maximise, probe
+from monitor.stats.optimiser import FLAT, Box, Enough, inside, maximise, probe
 from monitor.stats.profile import Profile
 from monitor.stats.timeline import Floats
 
@@ -93,7 +93,8 @@ class Surface:
             if axis.at_low == "no-finite-optimum" and axis.low > 0:
                 on_wall = partial(np.where, np.arange(self._centre.size) == i, self._box[0])
                 height = partial(self._height_after, on_wall)
-                points.append(on_wall(maximise(height, [self._centre], self._box, 1e-3).position))
+                peak = maximise(height, [self._centre], self._box, Enough(1e-3))
+                points.append(on_wall(peak.position))
         return np.reshape(points, (-1, self._centre.size))
 
     def _height_after(self, move: Callable[[Floats], Floats], points: Floats) -> Floats:
