@@ -1,4 +1,4 @@
-"""Series cut short, each with the number of failures that then came, and how to score a forecast."""
+"""Series cut short, each with the failures that then came, and how to score a forecast."""
 
 import csv
 from pathlib import Path

@@ -67,7 +67,9 @@ def blend(series: Series, constants: Constants = CONSTANTS) -> Outlook:
     evidence += _UNSEEN_FAILURES
     levels = noise * gammaincinv(evidence[wander], FOR_LEVEL) / exposures[wander, curve]
     lull = np.log(evidence[0] / exposures[0, curve] * exposures[wander, curve] / evidence[wander])
-    log_rates = table.log_rates[curve] + _log_levels(levels, lull, wanders[wander], constants)
+    log_levels = _log_levels(levels, lull, wanders[wander], constants)
+    # Draws are always read a time at a time, which is quickest in this order.
+    log_rates = np.add(table.log_rates[curve], log_levels, order="F")
     by_family = np.bincount(table.families, weights.sum(axis=0))
     steady = softmax(scores[0] + table.log_priors)
     return Outlook(

@@ -51,18 +51,21 @@ def gauge_standing(gauge: Gauge, outlook: Outlook | None, times: Floats) -> Stan
         return _unjudged(gauge, "nothing has been found yet, which may only mean little testing")
     phrases, current = Phrases(outlook.series), gauge.current(outlook)
     loads = gauge.loads(outlook, times)
-    holds, settles = loads[:, 0] <= 1, settling_times(times, loads)
+    holds = loads[:, 0] <= 1
     likelihood = float(holds.mean())
     met = gauge.deciding_load(outlook, times) <= 1
+    margin = 1.0 if met else gauge.margin(outlook)
+    settles = settling_times(times, margin * loads)
     if not met and (doubt := _doubt(gauge, outlook, likelihood)):
         unjudged = _unjudged(gauge, doubt, current)
         # The draws still say what chance there is by a planned date, unless they are only priors.
         telling = not outlook.is_early and np.isfinite(loads[:, 0]).any()
         return unjudged._replace(settles=settles) if telling else unjudged
 
-    expected = settling_time(times, lambda at: gauge.load(outlook, at))
-    if (confidence := gauge.confidence_for(outlook)) is not None:
-        expected = max(expected, float(quantiles(settles, confidence)))
+    expected = settling_time(times, lambda at: margin * gauge.load(outlook, at))
+    if gauge.is_doubtful(outlook):
+        expected = max(expected, float(quantiles(settles, BEYOND_DOUBT)))
+    confidence = gauge.confidence_for(outlook)
     when = phrases.now() if met else dated(outlook, expected, settles)
     state = "no estimate yet" if current.value is None else f"now {gauge.show(current)}"
     held_back = not met and gauge.load(outlook, times[:1])[0] <= 1

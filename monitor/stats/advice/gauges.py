@@ -58,6 +58,17 @@ class Gauge:
             return max(self.confidence or 0.0, BEYOND_DOUBT)
         return self.confidence
 
+    def margin(self, outlook: Outlook) -> float:
+        """How many times below the limit the best estimate must be for the confidence asked.
+
+        Today's is taken to last. Today's doubt about a far date would not: testing removes it.
+        """
+        if self.confidence is None:
+            return 1.0
+        now = np.array([outlook.now])
+        ratio = quantiles(self.loads(outlook, now), self.confidence) / self.load(outlook, now)
+        return float(ratio[0]) if 1 < ratio[0] < math.inf else 1.0
+
     def deciding_load(self, outlook: Outlook, times: Floats) -> float:
         """The criterion is met if this is at most 1. `times` run from now on.
 

@@ -49,6 +49,13 @@ def rough(value: float) -> float:
     return float(f"{value:.2g}")
 
 
+def rounded_up(value: float) -> float:
+    """To two significant digits, or three from 100 on."""
+    digits = 2 if value < 100 else 3
+    step = 10.0 ** (math.floor(math.log10(value)) + 1 - digits)
+    return float(f"{step * math.ceil(value / step - 1e-6):.{digits}g}")
+
+
 def count(value: float) -> str:
     return f"{value:,.0f}" if value >= 9.95 else f"{value:.1f}".removesuffix(".0")
 
@@ -106,10 +113,7 @@ class Phrases:
         """`12 more days`: rounded up, and in the axis's own unit unless that is too coarse."""
         if self.series.timeline.dated and length < 1:
             return self.span(length).replace(" ", " more ", 1)
-        digit = 10.0 ** (math.floor(math.log10(length)) - 1)
-        step = max(digit / 10, 1.0) if length >= 10 else digit
-        rounded = step * math.ceil(length / step - 1e-6)
-        return quantity(rounded, f"more {self.series.timeline.unit}")
+        return quantity(rounded_up(length), f"more {self.series.timeline.unit}")
 
     def the_next(self, length: float) -> str:
         return f"the next {self.span(length).removeprefix('1 ')}"

@@ -57,7 +57,8 @@ class Adviser:
             hints=verdict_text.hints(self.settings, bool(self._standings), self._planned),
         )
         headline = verdict_text.headline(release, self._standings, self.series, self.outlook)
-        text = f"{headline} {verdict_text.still_to_do(self._standings)}".strip()
+        to_do = verdict_text.still_to_do(self._standings, release.ready_at, self.series.end)
+        text = f"{headline} {to_do}".strip()
         return self._with_costs_and_curves(
             release.model_copy(update={"headline": headline, "text": text})
         )

@@ -21,7 +21,7 @@ from monitor.stats.uncertainty import intensity_interval, reliability_interval, 
 
 # In multiples of the failures seen. Past it, the blend says more of its priors than of the data.
 _CREDIBLE_REMAINING = 3.0
-_LONGEST_GAP = 1000.0
+_LONGEST_GAP = 10.0
 """In multiples of the time observed."""
 
 

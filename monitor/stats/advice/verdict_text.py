@@ -9,6 +9,8 @@ from monitor.stats.advice.records import Release, When
 from monitor.stats.advice.settings import ReleaseSettings
 from monitor.stats.series import Series
 
+_NOTICEABLY_LONGER = 1.05
+
 
 def headline(
     release: Release, standings: Sequence[Standing], series: Series, outlook: Outlook | None
@@ -24,9 +26,15 @@ def headline(
     return f"{testing} {sentence(plan)}" if plan else testing
 
 
-def still_to_do(standings: Sequence[Standing]) -> str:
-    goals = [s.criterion.goal for s in standings if s.is_tested and s.criterion.met is False]
-    return f"Still to reach: {listed(goals)}." if goals else ""
+def still_to_do(standings: Sequence[Standing], ready_at: When, now: float) -> str:
+    unmet = [s.criterion for s in standings if s.is_tested and s.criterion.met is False]
+    if not unmet:
+        return ""
+    text = f"Still to reach: {listed([criterion.goal for criterion in unmet])}."
+    longest = max(criterion.when.value or now for criterion in unmet) - now
+    if (ready_at.value or now) - now > _NOTICEABLY_LONGER * longest:
+        text += " All the criteria must hold at once, which takes longer than any one alone."
+    return text
 
 
 def _ready(release: Release, standings: Sequence[Standing]) -> str:
