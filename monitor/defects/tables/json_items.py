@@ -25,7 +25,7 @@ _NAME_KEYS = (
     *("name", "title", "value", "login", "displayName", "username", "key"),
     *("nodes", "edges", "node", "$date", "$numberLong", "$oid"),
 )
-_MAX_KEYS = 2_000
+MAX_FIELDS = 2_000
 
 
 def is_json(name: str, text: str) -> bool:
@@ -52,6 +52,8 @@ def read_json(name: str, text: str, layout: Layout) -> Table:
             raise InputError(
                 f"{name}: the JSON is nested too deeply or has a huge number"
             ) from None
+        if isinstance(document, list) and len(document) > MAX_ROWS:
+            raise too_many_rows(name)
         items += finder.items_in(document, alone=not items and position == end)
         if len(items) > MAX_ROWS:
             raise too_many_rows(name)
@@ -104,8 +106,9 @@ def _as_table(name: str, items: list[Item]) -> Table:
     numbers = list(range(1, len(items) + 1))
     table = _ItemTable(name, [], [], numbers, decimal_mark=".", row_noun="item", items=items)
     table.header = list(map(as_text, table.keys))
-    if len(table.header) > _MAX_KEYS:
+    if len(table.header) > MAX_FIELDS:
         raise InputError(
-            f"{name} has more than {_MAX_KEYS:,} different fields: {listed(table.header, 5)}"
+            f"{name} has more than the limit of {MAX_FIELDS:,} different fields: "
+            f"{listed(table.header, 5)}"
         )
     return table

@@ -13,6 +13,9 @@ from monitor.defects.tables.stamps import split_stamp
 from monitor.defects.vocabulary import terms, translated, words
 
 MAX_ROWS = 500_000
+MAX_ROWS_WITH_EMPTY = 2_000_000
+"""A spreadsheet may save every one of its million rows."""
+MAX_COLUMNS = 16_384
 HEADER_SEARCH_ROWS = 50
 VALUE_SEPARATOR = "\x1f"
 """Joins the values of a cell that is known to hold several, such as a JSON list."""
@@ -120,9 +123,18 @@ def shortened(text: str, length: int) -> str:
 
 
 def filled_rows(name: str, rows: Iterable[Row]) -> list[Row]:
-    filled = list(islice((row for row in rows if any(map(str.strip, row[1]))), MAX_ROWS + 2))
+    rows = iter(rows)
+    within = (row for row in islice(rows, MAX_ROWS_WITH_EMPTY) if any(map(str.strip, row[1])))
+    filled = list(islice(within, MAX_ROWS + 2))
     if len(filled) > MAX_ROWS + 1:
         raise too_many_rows(name)
+    if next(rows, None):
+        raise InputError(
+            f"{name} has more than {MAX_ROWS_WITH_EMPTY:,} rows with the empty ones, "
+            "which is the limit"
+        )
+    if any(len(cells) > MAX_COLUMNS for _, cells in filled[:HEADER_SEARCH_ROWS]):
+        raise InputError(f"{name} has more than {MAX_COLUMNS:,} columns, which is the limit")
     return filled
 
 
@@ -180,8 +192,8 @@ def _holds_value(cells: list[str], key: int) -> bool:
 
 def _decoration(cells: list[str], header: list[str], key: int, first: bool, below: bool) -> str:
     """What kind of row this is if it is plainly no data; else empty, and it must be readable."""
-    filled = [cell.strip() for cell in cells if cell.strip()]
-    if list(map(words, filled)) == [words(heading) for heading in header if heading]:
+    filled = [cell.strip()[:200] for cell in cells if cell.strip()]
+    if list(map(words, filled)) == [words(heading[:200]) for heading in header if heading]:
         return "repeated header"
     has_value = _holds_value(cells, key)
     is_date = has_value and split_stamp(cells[key].strip())

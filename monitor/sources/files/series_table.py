@@ -54,7 +54,7 @@ def read_series(table: Table, roles: Roles, unit: str | None) -> Series:
             times = np.cumsum(written[order])
     if has_counts:
         return replace(_counts(table, roles, times, order), timeline=timeline)
-    _refuse_unnamed_counts(table, roles, times)
+    _refuse_unnamed_counts(table, roles, times, order)
     if _is_numbering(times):
         table.notes.append(
             "The times are 1, 2, 3 and so on, and each was read as one failure. "
@@ -157,14 +157,14 @@ def _check_not_cumulative(table: Table, roles: Roles, counts: Floats, order: np.
         )
 
 
-def _refuse_unnamed_counts(table: Table, roles: Roles, times: Floats) -> None:
+def _refuse_unnamed_counts(table: Table, roles: Roles, times: Floats, order: np.ndarray) -> None:
     """Times 1, 2, 3 beside a column of whole numbers are periods, not failures."""
     steps = np.diff(times)
-    if steps.size < 3 or not np.allclose(steps, steps[0]):
+    if steps.size < 3 or not steps[0] or not np.allclose(steps, steps[0]):
         return
     known = {columns[0] for role, columns in roles.columns.items() if role != "order"}
     for index in sorted(set(range(len(table.header))) - known):
-        cells = table.column(index)
+        cells = [table.column(index)[position] for position in order]
         numbering = list(map(str, range(len(cells) + 1)))
         if all(map(str.isdecimal, cells)) and cells not in (numbering[1:], numbering[:-1]):
             raise InputError(

@@ -219,7 +219,11 @@ def test_rows_are_numbered_as_a_spreadsheet_shows_them():
     [
         (table, "MAX_ROWS", "semicolons"),
         (table, "MAX_ROWS", "workbook"),
+        (table, "MAX_ROWS_WITH_EMPTY", "empty rows"),
+        (table, "MAX_COLUMNS", "semicolons"),
+        (json_items, "MAX_ROWS", "JSON"),
         (json_items, "MAX_ROWS", "JSON Lines"),
+        (json_items, "MAX_FIELDS", "JSON"),
         (workbook, "MAX_UNPACKED_BYTES", "workbook"),
         (web_page, "MAX_CHARACTERS", "web page"),
     ],

@@ -61,6 +61,10 @@ def test_the_unit_comes_from_the_setting_or_the_heading():
     assert parse("time\n3\n").series.timeline.unit == "time unit"
 
 
+def test_evenly_spaced_failures_may_be_listed_backwards():
+    assert parse("FN,FT\n4,40\n3,30\n2,20\n1,10\n").series.times.tolist() == [10, 20, 30, 40]
+
+
 def test_a_first_row_of_zeros_marks_the_start():
     assert parse("time,cumulative\n0,0\n1,4\n").series.counts.tolist() == [4]
 
