@@ -7,17 +7,32 @@ trend, and both wander. Its clock is the failures seen, not time, so it suits an
 import math
 from typing import NamedTuple, Self
 
-_HEAD_START = 3.0
-_LONGEST_MEMORY = 150.0
-_FIRST_TREND = 0.1
-_FIRST_TREND_VARIANCE = 0.2
-_TREND_NOISE = 0.15
-_TREND_FADING = 0.3
-_LEVEL_NOISE = 0.005
-_STEEPEST_RISE = 1.0
-_STEEPEST_FALL = -4.0
-_WIDEST = 1.0
-_HIGHEST_RATE = 1e150
+_HEAD_START = 1.5
+_LONGEST_MEMORY = 180.0
+_PERIODS_REMEMBERED = 15
+"""However many failures a period holds, the memory spans this many of them."""
+_FIRST_DOUBT = 0.05
+_FIRST_TREND_VARIANCE = 0.11
+_STEEPEST_RISE = 1.5
+_STEEPEST_FALL = -20.0
+_BURSTY_LEVEL_NOISE = 0.1
+_RATES = (1e-150, 1e150)
+
+
+class Temper(NamedTuple):
+    """How a baseline expects the rate to move, for each unit of its clock."""
+
+    level_noise: float
+    trend_noise: float
+    maturing: float
+    """How fast the trend turns downwards while a project is young."""
+
+
+STEADY = Temper(0.22, 0.004, 0.25)
+"""Too stiff to take the start of a surge for a trend."""
+NIMBLE = Temper(0.22, 8.0, 0.25)
+"""Follows the rate down as the faults run out."""
+FIXED = Temper(0.0, 0.0, 0.0)
 
 
 class Baseline(NamedTuple):
@@ -26,57 +41,64 @@ class Baseline(NamedTuple):
     rate: float
     variance: float
     trend: float
-    """The change in the log of the rate while the failures seen grow by a factor of e."""
+    """The change in the log of the rate for each unit of the clock."""
     trend_variance: float
     covariance: float
-    learned: float
-    """How many independent failures it has learned from."""
-    stride: float
-    """How far its clock moved at the last step."""
-    wanders: bool
+    seen: float
+    """The clock is the log of these failures at first, and later runs in step with them."""
+    temper: Temper
 
     @classmethod
-    def first(cls, rate: float, failures: float, wanders: bool) -> Self:
-        if not wanders:
-            return cls(rate, 1 / failures, 0.0, 0.0, 0.0, failures, 0.0, wanders)
-        vague = cls(
-            rate, 1 / failures, _FIRST_TREND, _FIRST_TREND_VARIANCE, 0, failures, 0, wanders
-        )
-        return vague.after(0.0, 0.0, 1.0, ahead=failures / 2)
+    def first(cls, rate: float, failures: float, trend: float, temper: Temper) -> Self:
+        if temper is FIXED:
+            return cls(rate, 1 / failures, 0.0, 0.0, 0.0, failures, temper)
+        variance, seen = 1 / failures + _FIRST_DOUBT, failures + _HEAD_START
+        return cls(rate, variance, trend, _FIRST_TREND_VARIANCE, 0.0, seen, temper)
 
-    def after(self, count: float, exposure: float, burstiness: float, ahead: float = 0.0) -> Self:
+    def after(self, count: float, exposure: float, burstiness: float) -> "Baseline":
         """The prediction for the next step, once this one has been seen."""
-        rate, variance, trend, trend_variance, covariance, learned, _, wanders = self
-        count /= burstiness
-        shrink = 1 / (1 + variance * count)
-        change = (1 + variance * count) / (1 + variance * rate * exposure / burstiness)
-        rate *= change
-        if not wanders:
-            return type(self)(rate, variance * shrink, 0.0, 0.0, 0.0, learned + count, 0.0, False)
+        rate, variance, trend, trend_variance, covariance, seen, temper = self
+        weight = variance / burstiness
+        shrink = 1 / (1 + weight * count)
+        change = 1 / (shrink * (1 + weight * rate * exposure))
+        if temper is FIXED:
+            return Baseline(rate * change, variance * shrink, 0.0, 0.0, 0.0, seen, temper)
 
         gain = covariance / variance
         trend += gain * (math.log(change) + variance * (1 - shrink) / 2)
-        trend = _STEEPEST_RISE if trend > _STEEPEST_RISE else max(trend, _STEEPEST_FALL)
+        if trend > _STEEPEST_RISE:
+            trend = _STEEPEST_RISE
+        elif trend * burstiness < _STEEPEST_FALL:
+            trend = _STEEPEST_FALL / burstiness
         trend_variance -= gain * covariance * (1 - shrink)
-        variance *= shrink
         covariance *= shrink
 
-        memory = learned + _HEAD_START
-        stride = math.log1p((count + ahead) / min(memory, _LONGEST_MEMORY))
-        noise = _TREND_NOISE * stride
-        fading = 1 / (1 + _TREND_FADING * stride)
-        variance += stride * (2 * covariance + stride * (trend_variance + noise / 3) + _LEVEL_NOISE)
-        return type(self)(
-            min(rate * math.exp(trend * stride), _HIGHEST_RATE),
-            variance,
-            trend * fading,
-            trend_variance * fading * fading + noise,
-            (covariance + stride * (trend_variance + noise / 2)) * fading,
-            learned + count,
-            stride,
-            True,
+        level_noise, trend_noise, maturing = temper
+        level_noise += _BURSTY_LEVEL_NOISE * (1 - 1 / burstiness)
+        if seen > _LONGEST_MEMORY and seen > _PERIODS_REMEMBERED * count:
+            stride = math.log1p(count / max(_LONGEST_MEMORY, _PERIODS_REMEMBERED * count))
+        else:
+            stride = math.log1p(count / seen)
+        noise, move = trend_noise * stride, trend * stride
+        rate *= change * math.exp(move if move > -1 else -1)
+        if seen < _LONGEST_MEMORY or trend > 0:
+            trend -= maturing * stride
+        return Baseline(
+            rate if _RATES[0] < rate < _RATES[1] else self.rate,
+            variance * shrink
+            + stride * (2 * covariance + stride * (trend_variance + noise / 3) + level_noise),
+            trend,
+            trend_variance + noise,
+            covariance + stride * (trend_variance + noise / 2),
+            seen + count,
+            temper,
         )
 
-    def unsettled(self, rate: float) -> Self:
-        """Ready to learn a new level quickly, starting from `rate`."""
-        return self._replace(rate=rate, variance=max(self.variance, _WIDEST / 2), covariance=0.0)
+    @property
+    def memory(self) -> float:
+        """About how many failures move the clock by one."""
+        return self.seen if self.seen < _LONGEST_MEMORY else _LONGEST_MEMORY
+
+    def moved_to(self, rate: float, doubt: float) -> Self:
+        """At another level, with `doubt` added to its variance so that it is soon corrected."""
+        return self._replace(rate=rate, variance=self.variance + doubt)

@@ -1,57 +1,118 @@
-"""How much more a project's failures scatter than independent ones would."""
+"""How much more a project's failures scatter than independent ones would.
 
-_SCALES = ((1.0, 8.0, 300.0), (5.0, 3.2, 80.0), (20.0, 2.3, 30.0))
-_DOUBT = 4.0
-_CLIP = 10.0
-_PRIOR = 2.0
-_CLIP1 = 30.0
+Chance alone makes a short history look a little bursty, so the estimates stay at 1 until the
+excess is more than chance explains. That keeps the chart's power on Poisson data.
+"""
 
+import math
+from collections import deque
 
-class _Scale:
-    """The mean squared surprise of blocks of about `size` failures; 1 for a Poisson process."""
+_MEMORY = 200.0
 
-    __slots__ = ("blocks", "chance", "estimate", "expected", "keep", "observed", "size", "total")
+_GAPS_KEPT = math.exp(-1 / 4)
+"""Gaps are summed over about the last four, so that a cluster shows as one surprise."""
+_GAP_PRIOR = 20.0
+_GAP_DOUBT = 6.0
+_GAP_CLIP = 6.0
+_GAP_CAUTION = 2.3
+_MOST_GAP_CAUTION = 5.0
+"""With more, a threefold surge would be over before it was found."""
 
-    def __init__(self, size: float, chance: float, memory: float) -> None:
-        self.size = size
-        self.chance = chance
-        self.keep = 1 - 1 / memory
-        self.observed = self.expected = 0.0
-        self.total = self.blocks = _PRIOR
-        self.estimate = 1.0
+# A gap is tiny if it is in the shortest 2% of a Poisson process. People make 8% of theirs so.
+_TINY = 0.02
+_FOR_PEOPLE = math.log(0.08 / _TINY)
+_AGAINST_PEOPLE = math.log(0.92 / (1 - _TINY))
+_LEAST_ODDS, _FIRST_ODDS, _MOST_ODDS = -4.0, -3.0, 8.0
+_PEOPLE_EXCESS = 0.45
 
-    def close_block(self, size: float, rate_variance: float) -> None:
-        miss = self.observed - self.expected
-        surprise = miss * miss / (size * (1 + rate_variance * (size + 2)))
-        self.observed = self.expected = 0.0
-        most = (_CLIP1 if self.size == 1 else _CLIP) * max(self.total / self.blocks, 1.0)
-        self.total = self.total * self.keep + min(surprise, most)
-        self.blocks = self.blocks * self.keep + 1
-        excess = self.total / self.blocks - 1
-        by_chance = _DOUBT * self.chance / self.blocks
-        self.estimate = 1 + max(excess - by_chance / excess, 0.0) if excess > 0 else 1.0
+_WITHIN_BATCH = 0.05
+_BATCHES_REMEMBERED = 20
+_BATCH_BY_CHANCE = 2
+_CAUTION_PER_BATCHED = 0.4
+
+_FULL_PERIOD = 4.0
+"""A period that expects fewer failures than this says that much less about the scatter."""
+_COUNT_PRIOR = 9.0
+_COUNT_DOUBT = 0.4
+_COUNT_CLIP = 18.0
+_COUNT_CAUTION = 3.4
+_MOST_COUNT_CAUTION = 8.0
 
 
 class Burstiness:
-    """The variance of counts over their mean, at whichever scale it is largest."""
-
-    def __init__(self, counts: bool) -> None:
-        self._counts = counts
-        self._scales = [
-            _Scale(size, 2 + 1 / size if counts else 2 + 6 / size, memory)
-            for size, _, memory in _SCALES
-        ]
+    def __init__(self) -> None:
         self.value = 1.0
+        """The variance of counts over their mean."""
+        self.caution = 1.0
+        """What evidence of a rise is divided by. Bursts have heavier tails than `value` implies."""
+        self._surprise = self._weight = 0.0
 
-    def learn(self, observed: float, expected: float, rate_variance: float) -> None:
-        value = 1.0
-        for scale in self._scales:
-            scale.observed += observed
-            scale.expected += expected
-            # A block must end on what was fixed in advance, or its surprise would be biased.
-            size = scale.expected if self._counts else scale.observed
-            if size >= scale.size:
-                scale.close_block(size, rate_variance)
-            if scale.estimate > value:
-                value = scale.estimate
-        self.value = value
+
+class CountBurstiness(Burstiness):
+    def learn(self, count: float, expected: float, rate_variance: float) -> None:
+        if expected <= 0:
+            return
+        weight = min(expected / _FULL_PERIOD, 1.0)
+        miss = count - expected
+        surprise = weight * (miss / expected) * (miss / (1 + rate_variance * expected))
+        kept = 1 - weight / _MEMORY
+        self._surprise = self._surprise * kept + min(surprise, _COUNT_CLIP * self.value)
+        self._weight = self._weight * kept + weight
+        evidence = self._weight + _COUNT_PRIOR
+        estimate = (self._surprise + _COUNT_PRIOR) / evidence - _COUNT_DOUBT / math.sqrt(evidence)
+        self.value = max(estimate, 1.0)
+        most = max(_MOST_COUNT_CAUTION, self.value)
+        self.caution = min(1 + _COUNT_CAUTION * (self.value - 1), most)
+
+
+class GapBurstiness(Burstiness):
+    """Learns from three signs: clusters of gaps, too many tiny gaps, and batches that recur."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._observed = self._expected = self._spread = 0.0
+        self._odds = _FIRST_ODDS
+        self._scatter = 1.0
+        self._batch = 1
+        self._batches = deque([1, 1], maxlen=_BATCHES_REMEMBERED)
+        self._for_batches = 0.0
+
+    def learn(self, expected: float, rate_variance: float) -> None:
+        """Learn from a gap in which `expected` failures were predicted."""
+        odds = self._odds + (_FOR_PEOPLE if expected < _TINY else _AGAINST_PEOPLE)
+        self._odds = odds = _LEAST_ODDS if odds < _LEAST_ODDS else min(odds, _MOST_ODDS)
+        people = 0.0 if odds < -2 else min(odds / 4 + 0.5, 1.0)
+
+        self._observed = observed = self._observed * _GAPS_KEPT + 1
+        self._expected = self._expected * _GAPS_KEPT + expected
+        self._spread = spread = self._spread * _GAPS_KEPT * _GAPS_KEPT + 1
+        # Square roots keep one long silence from outweighing many clusters.
+        miss = 2 * (math.sqrt(observed) - math.sqrt(self._expected))
+        surprise = miss * miss * observed / (spread * (1 + 4 * rate_variance))
+        kept = 1 - 1 / _MEMORY
+        self._surprise = self._surprise * kept + min(surprise, _GAP_CLIP * self._scatter)
+        self._weight = self._weight * kept + 1
+        evidence = self._weight + _GAP_PRIOR
+        doubt = _GAP_DOUBT * (1 - people) / math.sqrt(evidence)
+        estimate = (self._surprise + _GAP_PRIOR) / evidence - doubt
+        self._scatter = scatter = (estimate if estimate > 1 else 1.0) + _PEOPLE_EXCESS * people
+        self.value = scatter
+        self.caution = min(1 + _GAP_CAUTION * (scatter - 1), _MOST_GAP_CAUTION)
+        if self._for_batches > scatter:
+            self._allow_for_batches()
+
+    def count_batches(self, expected: float) -> None:
+        """The usual batch is the second largest of late, so that one import sets no habit."""
+        if expected < _WITHIN_BATCH:
+            self._batch += 1
+            return
+        self._batches.append(self._batch)
+        if self._batch > _BATCH_BY_CHANCE or self._for_batches:
+            usual = sorted(self._batches)[-2]
+            self._for_batches = _CAUTION_PER_BATCHED * max(usual - _BATCH_BY_CHANCE, 0)
+            self._allow_for_batches()
+        self._batch = 1
+
+    def _allow_for_batches(self) -> None:
+        self.value = max(self.value, self._for_batches)
+        self.caution = max(self.caution, self._for_batches)

@@ -1,85 +1,87 @@
 """The calibrated chart: each point against a prediction made before it."""
 
-import math
-
 import numpy as np
+from numpy.typing import NDArray
 
-from monitor.stats.charts.chart import Chart, Episode
+from monitor.stats.charts.chart import Chart, ChartState, Episode
 from monitor.stats.charts.counts import tallies
 from monitor.stats.charts.points import Predictions, count_points, gap_points
 from monitor.stats.charts.rhythm import Rhythm
 from monitor.stats.charts.settings import ChartSettings
+from monitor.stats.charts.spell import Spell
 from monitor.stats.charts.steps import steps_of
-from monitor.stats.charts.watch import Watch
+from monitor.stats.charts.track import Track, track_of
 from monitor.stats.series import Series
+from monitor.stats.timeline import Floats
 
 _STRICTNESS = {"low": 1.4, "normal": 1.0, "high": 0.75}
+_MOST_EVIDENCE_SHOWN = 3.0
 
 
 def calibrated_chart(
     series: Series, settings: ChartSettings, model: str = "auto", previous: Chart | None = None
 ) -> Chart:
+    """Later data never change a point or an episode's start, so one pass is also a replay.
+
+    Of the models only `constant-rate` matters: it keeps the baseline from following any trend.
+    """
     if not series.times.size:
         return Chart(name="calibrated")
     steps = steps_of(series)
-    learns = model != "constant-rate"
-    rhythm = Rhythm(steps, series.timeline if learns else None)
-    watch = Watch(series.counts is not None, learns, _STRICTNESS[settings.sensitivity])
-    rows = []
-    last = len(steps) - 1
-    index = 0
-
-    def time_of(exposure: float) -> float:
-        return min(rhythm.time_of(index, exposure), float(steps.ends[index]))
-
-    columns = (steps.starts, steps.ends, steps.failures_before, steps.counts, rhythm.exposures)
-    for index, (start, end, before, count, exposure) in enumerate(
-        zip(*(c.tolist() for c in columns))
-    ):
-        if index in steps.restarts:
-            watch.restart(start)
-        baseline, burstiness = watch.baseline, watch.burstiness.value
-        watch.step(
-            start, end, before, count, exposure, time_of, steps.last_is_open and index == last
-        )
-        rate, variance = baseline[:2] if baseline else (math.nan, math.nan)
-        rows.append((rate, variance, burstiness, watch.rise, watch.fall))
-    points = (
-        np.flatnonzero(steps.counts) if series.counts is None else np.arange(1, series.times.size)
+    rhythm = Rhythm(steps, series.timeline)
+    track = track_of(steps, rhythm, _STRICTNESS[settings.sensitivity], model == "constant-rate")
+    if series.counts is None:
+        points = np.flatnonzero(steps.counts)
+        # Two failures with one stamp were still some way apart.
+        exposures = np.maximum(rhythm.exposures[points], series.resolution / 3)
+        plotted = gap_points(_predictions(track, points, exposures), settings)
+    else:
+        points = np.arange(1, series.times.size)
+        predicted = _predictions(track, points, rhythm.exposures[points])
+        plotted = count_points(series.counts[1:], predicted, settings, series.last_period_open)
+    return Chart(
+        name="calibrated",
+        state=_state(track),
+        times=series.times[1:].tolist(),
+        failures=series.cumulative[1:].astype(int).tolist(),
+        rise=_shown(track.rise[points]),
+        fall=_shown(track.fall[points]),
+        episodes=_episodes(track.spells),
+        next_change=track.next_change,
+        false_signal_rate=settings.lower + 1 - settings.upper,
+        burstiness=track.burstiness[-1],
+        **plotted,
     )
-    rate, variance, burstiness, rise, fall = np.array(rows)[points].T
-    predicted = Predictions(rate * rhythm.exposures[points], variance, burstiness)
-    counts = tallies([c for spell in watch.spells for c in (spell.signal, spell.peak)])
-    episodes = [
+
+
+def _predictions(track: Track, points: NDArray[np.intp], exposures: Floats) -> Predictions:
+    expected = track.rate[points] * exposures
+    return Predictions(expected, track.rate_variance[points], track.burstiness[points])
+
+
+def _state(track: Track) -> ChartState:
+    if track.spells and track.spells[-1].ended is None:
+        return "out-of-control"
+    return "too-early" if np.isnan(track.rate[-1]) else "in-control"
+
+
+def _shown(evidence: Floats) -> list[float]:
+    shown: list[float] = np.clip(np.nan_to_num(evidence), 0.0, _MOST_EVIDENCE_SHOWN).tolist()
+    return shown
+
+
+def _episodes(spells: list[Spell]) -> list[Episode]:
+    counts = tallies([count for spell in spells for count in (spell.signal, spell.peak)])
+    return [
         Episode(
             kind="rate-increase" if spell.rising else "rate-decrease",
             onset=spell.run.onset,
-            first_failure=int(spell.run.failures_before) + 1,
-            failure=int(spell.run.failures_before) + signal.observed,
+            first_failure=int(spell.run.before) + 1,
+            failure=int(spell.run.before) + signal.observed,
             signal=signal,
             peak=peak,
             ended=spell.ended,
             ending=spell.ending,
         )
-        for spell, signal, peak in zip(watch.spells, counts[::2], counts[1::2], strict=True)
+        for spell, signal, peak in zip(spells, counts[::2], counts[1::2], strict=True)
     ]
-    firing = bool(episodes) and episodes[-1].ended is None
-    return Chart(
-        name="calibrated",
-        state="out-of-control" if firing else "in-control" if watch.baseline else "too-early",
-        times=series.times[1:].tolist(),
-        failures=series.cumulative[1:].astype(int).tolist(),
-        rise=np.clip(rise, 0, 3).tolist(),
-        fall=np.clip(fall, 0, 3).tolist(),
-        episodes=episodes,
-        next_change=rhythm.time_of(last, rhythm.exposures[last] + watch.until_change())
-        if series.counts is None
-        else None,
-        false_signal_rate=settings.lower + 1 - settings.upper,
-        burstiness=watch.burstiness.value,
-        **(
-            gap_points(predicted, settings)
-            if series.counts is None
-            else count_points(series.counts[1:], predicted, settings)
-        ),
-    )

@@ -9,7 +9,7 @@ from monitor.stats.charts.settings import ChartName
 
 ChartState = Literal["in-control", "out-of-control", "too-early"]
 RateKind = Literal["rate-increase", "rate-decrease"]
-Ending = Literal["returned", "settled", "new-phase"]
+Ending = Literal["returned", "settled", "overtaken", "new-phase"]
 
 
 class Tally(Record):
@@ -39,7 +39,8 @@ class Episode(Record):
     """The evidence at the last moment that made it stronger."""
     ended: float | None = None
     ending: Ending | None = None
-    """The rate `returned` to the baseline, or `settled` and became the new baseline."""
+    """The rate `returned` to the baseline, `settled` as the new one, or was `overtaken` by a
+    further rise."""
 
     @property
     def signalled(self) -> float:

@@ -1,63 +1,102 @@
-"""Evidence that the rate has changed by a given factor, and then that it has changed back."""
+"""Evidence that the rate has changed: cumulative sums of log likelihood ratios (Page 1954)."""
 
 import math
+from typing import ClassVar
 
-from monitor.stats.charts.baseline import Baseline
+from monitor.stats.charts.baseline import FIXED, Baseline
 from monitor.stats.charts.counts import Count
 
-_FALL_DOUBT = 1.0
+_FALL_TRUST = 4.0
+_FALL_STEEPENING = 7.0
+"""A rate that is falling may fall this much faster as the last faults go, and still be normal."""
+_YOUNG_FALL = 12.0
 
 
 class Run:
     """The failures since a possible change, against the baseline as it stood before them.
 
-    A baseline that went on learning would explain the change away.
+    A baseline that went on learning would explain the change away, so only its trend is followed.
     """
 
     __slots__ = (
-        "baseline", "burstiness", "expected", "factor", "failures_before", "observed", "onset",
-        "rate", "reach", "shape",
-    )  # fmt: skip
+        "baseline",
+        "before",
+        "burstiness",
+        "caution",
+        "expected",
+        "observed",
+        "onset",
+        "rate",
+    )
+
+    FACTOR: ClassVar[float]
+    """The change in the rate that it looks for."""
 
     def __init__(
-        self,
-        factor: float,
-        onset: float,
-        failures_before: float,
-        baseline: Baseline,
-        burstiness: float,
+        self, onset: float, before: float, baseline: Baseline, burstiness: float, caution: float
     ) -> None:
-        self.factor = factor
         self.onset = onset
-        self.failures_before = failures_before
+        self.before = before
+        """How many failures came before the onset."""
         self.baseline = baseline
         self.burstiness = burstiness
+        self.caution = caution
         self.rate = baseline.rate
-        self.shape = 1 / baseline.variance
-        self.observed = self.expected = self.reach = 0.0
-
-    def evidence(self) -> float:
-        """The log likelihood ratio of a change to none, averaged over the uncertain baseline."""
-        observed, expected = self.observed / self.burstiness, self.expected / self.burstiness
-        excess = (self.factor - 1) * expected / (self.shape + expected)
-        return observed * math.log(self.factor) - (self.shape + observed) * math.log1p(excess)
-
-    def silence_until(self, evidence: float) -> float:
-        """The exposure without a failure that would bring a fall's evidence to this level."""
-        observed = self.observed / self.burstiness
-        share = math.exp((observed * math.log(self.factor) - evidence) / (self.shape + observed))
-        if share <= self.factor:
-            return math.inf
-        expected = self.burstiness * self.shape * (1 - share) / (share - self.factor)
-        return max(expected - self.expected, 0.0) / self.rate
-
-    def follow_trend(self, stride: float) -> None:
-        baseline = self.baseline
-        self.rate *= math.exp(baseline.trend * stride)
-        self.reach = reach = self.reach + stride / 2
-        drift = reach * (2 * baseline.covariance + reach * baseline.trend_variance)
-        self.shape = 1 / (baseline.variance + drift)
+        self.observed = self.expected = 0.0
 
     def count(self, until: float, further_exposure: float = 0.0) -> Count:
         expected = self.expected + self.rate * further_exposure
-        return Count(until, self.observed, expected, self.burstiness + expected / self.shape)
+        spread = self.burstiness + expected * self.baseline.variance
+        return Count(until, self.observed, expected, spread)
+
+
+class Rise(Run):
+    __slots__ = ()
+
+    FACTOR = 2.9
+    _LOG_FACTOR = math.log(FACTOR)
+
+    def evidence(self) -> float:
+        return (self.observed * self._LOG_FACTOR - (self.FACTOR - 1) * self.expected) / self.caution
+
+    def follow_trend(self, count: float) -> None:
+        baseline = self.baseline
+        stride = math.log1p(count / (baseline.memory + self.observed - count))
+        self.rate *= math.exp(baseline.trend * stride)
+
+
+class Fall(Run):
+    """Its evidence is averaged over the uncertain baseline, which one long gap cannot refute."""
+
+    __slots__ = ("_shape", "_slope")
+
+    FACTOR = 0.25
+    _LOG_FACTOR = math.log(FACTOR)
+
+    def __init__(
+        self, onset: float, before: float, nimble: Baseline, steady: Baseline, burstiness: float
+    ) -> None:
+        super().__init__(onset, before, nimble, burstiness, burstiness)
+        self._shape = _FALL_TRUST / nimble.variance
+        trend = min(nimble.trend, steady.trend, 0.0)
+        fixed = nimble.temper is FIXED
+        self._slope = 0.0 if fixed else trend * _FALL_STEEPENING - _YOUNG_FALL / nimble.memory
+
+    def evidence(self) -> float:
+        observed, expected = self.observed / self.caution, self.expected / self.caution
+        excess = (self.FACTOR - 1) * expected / (self._shape + expected)
+        return observed * self._LOG_FACTOR - (self._shape + observed) * math.log1p(excess)
+
+    def silence_until(self, evidence: float) -> float:
+        """The exposure without a failure that would bring the evidence to this level."""
+        observed = self.observed / self.caution
+        share = math.exp((observed * self._LOG_FACTOR - evidence) / (self._shape + observed))
+        if share <= self.FACTOR:
+            return math.inf
+        expected = self.caution * self._shape * (1 - share) / (share - self.FACTOR)
+        return max(expected - self.expected, 0.0) / self.rate
+
+    def follow_trend(self, count: float, exposure: float) -> None:
+        # Faults run out with time, even if the failures that would show it are not coming.
+        stride = math.log1p(max(count, self.rate * exposure) / self.baseline.memory)
+        self.rate = max(self.rate * math.exp(self._slope * stride), self.baseline.rate * 1e-6)

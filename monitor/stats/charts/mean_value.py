@@ -48,9 +48,18 @@ def mean_value_chart(series: Series, fit: "Fit | None", settings: ChartSettings)
         times=series.times[1:closed].tolist(),
         failures=series.cumulative[1:closed].astype(int).tolist(),
         episodes=episodes,
-        # Under the model a point of failure times is exponential with mean 1.
-        false_signal_rate=-math.expm1(-lower) + math.exp(-upper) if series.counts is None else None,
+        false_signal_rate=_false_signal_rate(series, lower, upper, low | high),
     )
+
+
+def _false_signal_rate(
+    series: Series, lower: float, upper: float, outside: NDArray[np.bool_]
+) -> float | None:
+    if series.counts is None:
+        # Under the model a point of failure times is exponential with mean 1.
+        return -math.expm1(-lower) + math.exp(-upper)
+    # A period's point comes from the curve alone, so a process in control signals the same.
+    return float(outside.mean()) if outside.size else None
 
 
 def _episodes(

@@ -23,7 +23,7 @@ class Predictions(NamedTuple):
 
 
 def gap_points(predicted: Predictions, settings: ChartSettings) -> dict[str, Any]:
-    """A point is -log of the chance of a longer gap, so in control it is exponential with mean 1."""
+    """A point is -log of the chance of a longer gap: in control, exponential with mean 1."""
     expected, rate_variance, burstiness = predicted
     # A gamma gap at a gamma rate has a beta prime distribution.
     odds = expected * rate_variance / burstiness
@@ -40,7 +40,9 @@ def gap_points(predicted: Predictions, settings: ChartSettings) -> dict[str, Any
     }
 
 
-def count_points(counts: Floats, predicted: Predictions, settings: ChartSettings) -> dict[str, Any]:
+def count_points(
+    counts: Floats, predicted: Predictions, settings: ChartSettings, last_is_open: bool
+) -> dict[str, Any]:
     """A point is a period's count, and its limits are quantiles of the predicted count."""
     expected, rate_variance, burstiness = predicted
     judged = np.isfinite(expected)
@@ -52,13 +54,16 @@ def count_points(counts: Floats, predicted: Predictions, settings: ChartSettings
     )
     lowers, centers, uppers = limits
     lower, center, upper = limits[:, judged][:, -1] if judged.any() else (None, None, None)
+    below = counts < lowers
+    if last_is_open:
+        below[-1:] = False
     return {
         "plots": "counts",
         "lower": lower,
         "center": center,
         "upper": upper,
         "values": counts.tolist(),
-        "below": _numbers(counts < lowers),
+        "below": _numbers(below),
         "above": _numbers(counts > uppers),
         "lowers": _listed(lowers),
         "centers": _listed(centers),
@@ -67,7 +72,10 @@ def count_points(counts: Floats, predicted: Predictions, settings: ChartSettings
 
 
 def _listed(values: Floats) -> list[float | None]:
-    return [None if math.isnan(value) else value for value in values.tolist()]
+    listed: list[float | None] = values.tolist()
+    for index in np.flatnonzero(np.isnan(values)).tolist():
+        listed[index] = None
+    return listed
 
 
 def _numbers(signals: NDArray[np.bool_]) -> list[int]:

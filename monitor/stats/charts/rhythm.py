@@ -29,14 +29,14 @@ _RECENT_STEPS = 40
 class Rhythm:
     """Flat on an axis with no calendar, and on working time or effort, which state their own."""
 
-    def __init__(self, steps: Steps, timeline: Timeline | None) -> None:
+    def __init__(self, steps: Steps, timeline: Timeline) -> None:
         self._steps = steps
         self._firsts: list[int] = []
         self._profiles: list[Floats] = []
         self.exposures = steps.lengths.copy()
         """The exposure of each step."""
-        calendar = timeline is not None and timeline.unit == "day" and len(steps) > 0
-        positions = timeline.week_position(steps.starts) if timeline and calendar else None
+        calendar = timeline.unit == "day" and len(steps) > 0
+        positions = timeline.week_position(steps.starts) if calendar else None
         self._positions = steps.starts if positions is None else np.maximum.accumulate(positions)
         if positions is not None:
             self._learn()

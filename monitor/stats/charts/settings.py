@@ -20,7 +20,7 @@ class ChartSettings(Settings):
     upper: float = Field(default=0.99865, gt=0, lt=1)
     """The probability that sets the upper limit."""
     sensitivity: Sensitivity = "normal"
-    """`high` makes the calibrated chart alert sooner, and more often by chance; `low` the reverse."""
+    """`high` makes the calibrated chart alert sooner and more often by chance; `low`, less."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

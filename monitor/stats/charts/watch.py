@@ -1,244 +1,252 @@
-"""Follows a project step by step, and opens and closes its episodes."""
+"""Follows one phase of a project step by step, and opens and closes its episodes."""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 
 from monitor.stats.charts.baseline import Baseline
-from monitor.stats.charts.burstiness import Burstiness
+from monitor.stats.charts.burstiness import Burstiness, CountBurstiness, GapBurstiness
 from monitor.stats.charts.chart import Ending
-from monitor.stats.charts.cusum import Count, Run
+from monitor.stats.charts.counts import Count
+from monitor.stats.charts.cusum import Fall, Rise, Run
+from monitor.stats.charts.spell import Spell
 
-_RISE = 2.5
-_FALL = 1 / 3
-_H = 5.0
-_HF = 5.5
-_HS = 8.0
-_END_RISE = 4.0
-_END_FALL = 2.5
-_WARM_GAPS = 4
-_WARM_PERIODS = 2
-_SETTLE_EXPECTED = 25.0
-_SETTLE_OBSERVED = 10.0
-_TEACHING = 30
+# Evidence that signals, in log likelihood ratio. `python -m benchmarks.alerts` measures them.
+_GAP_RISE_LIMIT = 6.3
+_COUNT_RISE_LIMIT = 10.0
+_FULL_PERIOD_DISCOUNT = 6.0
+"""Fuller periods give a chance run fewer looks, so they need less evidence."""
+_FULL_PERIOD = 4.0
+_FALL_LIMIT = 13.0
+_SILENCE_LIMIT = 8.5
+_SILENCE_DOUBT = 0.7
 
+_CAUTION_WITHIN_SURGE = 2.5
+_DOUBT_IN_SPELL = 0.3
+_DOUBT_AFTER_SPELL = 0.05
+_LONGEST_LESSON = 30
+"""Beyond these failures an episode is no longer a burst to learn from."""
 
-@dataclass
-class Spell:
-    """An episode in the making."""
-
-    run: Run
-    signal: Count
-    peak: Count
-    relief: float = 0.0
-    """The evidence that the rate is back at the baseline."""
-    ended: float | None = None
-    ending: Ending | None = None
-
-    @property
-    def rising(self) -> bool:
-        return self.run.factor > 1
-
-    def weigh(self, count: float, exposure: float, until: float) -> None:
-        run = self.run
-        support = count * math.log(run.factor) - (run.factor - 1) * run.rate * exposure
-        self.relief = max(self.relief - support / run.burstiness, 0.0)
-        if not self.relief:
-            self.peak = run.count(until)
-
-    def silence_until_over(self) -> float:
-        run = self.run
-        return (_END_RISE - self.relief) * run.burstiness / ((run.factor - 1) * run.rate)
+TimeOf = Callable[[float], float]
+"""When the current step reaches a given exposure."""
 
 
 class Watch:
-    def __init__(self, counts: bool, learns: bool, strictness: float) -> None:
-        self._counts = counts
-        self._learns = learns
-        self._rise_limit = _H * strictness
-        self._fall_limit = _HF * strictness
-        self._silence_limit = _HS * strictness
-        self.burstiness = Burstiness(counts)
-        self.spells: list[Spell] = []
+    """Rises are judged by a steady baseline, and falls by a nimble one."""
+
+    burstiness: Burstiness
+
+    def __init__(self, steady: Baseline, nimble: Baseline, strictness: float) -> None:
+        self._steady = steady
+        self._nimble = nimble
+        self._strictness = strictness
+        self._rise: Rise | None = None
+        self._fall: Fall | None = None
         self._spell: Spell | None = None
-        self.restart(0.0)
-
-    def restart(self, time: float) -> None:
-        if self._spell:
-            self._spell.ended, self._spell.ending = time, "new-phase"
-        self._spell = None
-        self.baseline: Baseline | None = None
-        self._follower: Baseline | None = None
-        self._warm_up: list[tuple[float, float]] = []
-        self._warm = 0
-        self._rise: Run | None = None
-        self._fall: Run | None = None
-        self._silence = 0.0
+        self.spells: list[Spell] = []
         self.rise = self.fall = 0.0
+        """The evidence of each change, as a share of what signals; at least 1 in its episode."""
 
-    def step(self, start, end, before, count, exposure, time_of, is_open=False):
-        baseline = self.baseline
-        if baseline is None:
-            if not is_open:
-                self._warm_with(count, exposure)
-            return
-        phi = self.burstiness.value
-        if self._fall is None:
-            self._fall = Run(_FALL, start, before, baseline, phi)
-        fall = self._fall
-        if self._counts:
-            if self._rise is None:
-                self._rise = Run(_RISE, start, before, baseline, phi)
-            self._add(count, exposure, end, is_open)
-            if not count:
-                self._silence += (
-                    math.log1p(baseline.variance * baseline.rate * exposure / phi)
-                    / baseline.variance
-                )
-        else:
-            self._wait(exposure, end, time_of)
-            if not count:
-                return
-            if self._rise is None or (
-                self._rise.evidence() <= 0 and not (self._spell and self._spell.rising)
-            ):
-                self._rise = Run(_RISE, end, before, self.baseline, phi)
-            self._add(count, 0.0, end, False)
-        if count:
-            self._silence = 0.0
+    def prediction(self) -> tuple[float, float]:
+        """The rate expected of the next step, and the variance of its log."""
+        if self._spell:
+            return self._spell.run.rate, self._spell.run.baseline.variance
+        return self._nimble.rate, self._nimble.variance
+
+    def end_phase(self, time: float) -> None:
+        self._close(time, "new-phase")
+
+    def _start_rise(self, onset: float, before: float) -> Rise | None:
+        spell, caution = self._spell, self.burstiness.caution
+        if spell and spell.rising:
+            if not spell.has_level:
+                return None
+            caution = max(caution, _CAUTION_WITHIN_SURGE)
+        return Rise(onset, before, self._steady, self.burstiness.value, caution)
+
+    def _start_fall(self, onset: float, before: float) -> Fall:
+        return Fall(onset, before, self._nimble, self._steady, self.burstiness.value)
+
+    def _teacher(self) -> Baseline | None:
+        """The baseline that bursts are measured from, if this step is one to learn from."""
+        if self._spell is None:
+            return self._steady
+        return self._nimble if self._spell.observed_since_signal < _LONGEST_LESSON else None
+
+    def _learn(self, count: float, exposure: float, end: float, burstiness: float) -> None:
+        spell = self._spell
+        if spell is None or spell.rising:
+            self._steady = self._steady.after(count, exposure, burstiness)
+        self._nimble = self._nimble.after(count, exposure, burstiness)
+        if spell and spell.has_returned:
+            self._close(end, "returned")
+        elif spell and count and spell.has_settled:
+            self._close(end, "settled")
+
+    def _judge_rise(self, count: float, end: float, limit: float) -> None:
         rise = self._rise
-        self.rise, self.fall = (
-            rise.evidence() / self._rise_limit,
-            fall.evidence() / self._fall_limit,
-        )
-        spell = self._spell
-        if spell and not is_open:
-            if spell.relief >= (_END_RISE if spell.rising else _END_FALL):
-                self._close(end, "returned")
-            elif count and self._has_settled(spell):
-                self._close(end, "settled")
-        self._learn(count, exposure)
-        if self._rise and self.rise >= 1 and not (self._spell and self._spell.rising):
-            if self._spell:
-                self._close(end, "returned")
-            self._open(rise, rise.count(end))
-        elif (
-            self._counts
-            and self._fall
-            and not is_open
-            and not self._spell
-            and (self.fall >= 1 or self._silence >= self._silence_limit)
-        ):
-            self._open(fall, fall.count(end))
-        run = self._spell.run if self._spell else None
-        stride = 0.0 if run else self.baseline.stride
-        if self.rise <= 0 and rise is not run:
+        self.rise = share = rise.evidence() / (limit * self._strictness) if rise else 0.0
+        if rise is None or share <= 0:
             self._rise = None
-        elif stride:
-            rise.follow_trend(stride)
-        if self.fall <= 0 and fall is not run:
-            self._fall = None
-        elif stride:
-            fall.follow_trend(stride)
-
-    def _add(self, count, exposure, until, is_open):
-        for run in (self._rise, self._fall):
-            if run:
-                run.observed += count
-                run.expected += run.rate * exposure
-        if self._spell:
-            self._spell.weigh(count, exposure, until)
-
-    def _until_fall(self):
-        baseline = self.baseline
-        left = (self._silence_limit - self._silence) * baseline.variance
-        silence = (
-            self.burstiness.value * math.expm1(min(left, 50)) / (baseline.variance * baseline.rate)
-        )
-        return min(silence, self._fall.silence_until(self._fall_limit))
-
-    def until_change(self):
-        if self.baseline is None or self._fall is None:
-            return math.inf
-        if self._spell:
-            return self._spell.silence_until_over() if self._spell.rising else math.inf
-        return self._until_fall()
-
-    def _wait(self, exposure, end, time_of):
-        passed = 0.0
-        spell = self._spell
-        if spell and spell.rising and (passed := spell.silence_until_over()) <= exposure:
-            self._close(time_of(passed), "returned")
-        if not self._spell and (needed := max(self._until_fall(), passed)) <= exposure:
-            self._open(self._fall, self._fall.count(time_of(needed), needed))
-        self._add(0.0, exposure, end, False)
-
-    def _learn(self, count, exposure):
-        spell, phi = self._spell, self.burstiness.value
-        learner = self._follower if spell else self.baseline
-        if self._learns and (not spell or spell.run.observed - spell.signal.observed < _TEACHING):
-            self.burstiness.learn(count, learner.rate * exposure, learner.variance)
-        if spell:
-            self._follower = learner.after(count, exposure, phi)
+        elif share >= 1:
+            self._close(end, "overtaken" if self._spell and self._spell.rising else "returned")
+            self._open(rise, rise.count(end))
         else:
-            self.baseline = learner.after(count, exposure, phi)
+            rise.follow_trend(count)
+        if self._spell and self._spell.rising:
+            self.rise = max(self.rise, 1.0)
+        elif self._spell:
+            self.fall = max(self.fall, 1.0)
 
-    def _has_settled(self, spell):
-        run = spell.run
-        if spell.relief:
-            if spell.relief > 1.0:
-                return False
-        if spell.rising:
-            return run.expected - spell.signal.expected >= _SETTLE_EXPECTED or (
-                run.observed > 300
-                and run.expected > 3
-                and self._spell.peak.until > spell.signal.until
-            )
-        return run.observed - spell.signal.observed >= _SETTLE_OBSERVED
+    def _weigh_fall(self, count: float, exposure: float) -> None:
+        fall = self._fall
+        self.fall = 0.0
+        if fall is None:
+            return
+        fall.observed += count
+        fall.expected += fall.rate * exposure
+        self.fall = fall.evidence() / (_FALL_LIMIT * self._strictness)
+        if self.fall <= 0:
+            self._fall = None
+        else:
+            fall.follow_trend(count, exposure)
 
-    def _open(self, run, signal):
+    def _longest_silence(self, nimble: Baseline) -> float:
+        """The exposure that is too unlikely to pass without a failure."""
+        doubt = nimble.variance * _SILENCE_DOUBT
+        expected = math.expm1(min(_SILENCE_LIMIT * self._strictness * doubt, 50.0)) / doubt
+        return self.burstiness.value * expected / nimble.rate
+
+    def _open(self, run: Run, signal: Count) -> None:
         self._spell = Spell(run, signal, signal)
         self.spells.append(self._spell)
-        self._follower = self.baseline.unsettled(self.baseline.rate)
-        self.baseline = run.baseline
-        if run.factor > 1:
-            self._fall = None
-        else:
-            self._rise = None
+        self._rise = self._fall = None
+        self._nimble = _unsettled(self._nimble, self._nimble.rate)
+        if self._spell.rising:
+            self._steady = _unsettled(self._steady, max(self._steady.rate, run.rate * run.FACTOR))
 
-    def _close(self, time, ending):
+    def _close(self, time: float, ending: Ending) -> None:
         spell = self._spell
-        run = spell.run
+        if spell is None:
+            return
         spell.ended, spell.ending = time, ending
-        self._spell = None
-        if ending == "settled":
-            self.baseline = self._follower
-            self._rise = self._fall = None
-            return
-        observed, expected = run.observed, run.expected
-        phi = run.burstiness
-        observed = min(observed, expected + 2 * math.sqrt(phi * (expected + phi)))
-        expected = min(expected, observed + 2 * math.sqrt(phi * (observed + phi)))
-        self.baseline = run.baseline.after(observed, expected / run.baseline.rate, phi)
-        if spell.rising:
-            self._rise = None
-        else:
-            self._fall = None
+        self._spell = self._rise = self._fall = None
+        nimble = self._nimble
+        if spell.rising and ending == "returned":
+            # What the surge taught is forgotten, or the calm after it would look like a fall.
+            self._steady = spell.run.baseline.moved_to(spell.run.rate, _DOUBT_AFTER_SPELL)
+            rate = min(nimble.rate, spell.run.rate)
+            self._nimble = nimble._replace(rate=rate, trend=min(nimble.trend, 0.0))
+        elif not spell.rising and ending == "settled":
+            self._steady = self._steady.moved_to(nimble.rate, _DOUBT_AFTER_SPELL)
 
-    def _warm_with(self, count, exposure):
-        if not self._warm_up and not (count and exposure):
-            return
-        self._warm_up.append((count, exposure))
-        self._warm += bool(count and exposure)
-        if self._warm < (_WARM_PERIODS if self._counts else _WARM_GAPS):
-            return
-        failures = sum(c for c, _ in self._warm_up)
-        if failures < _WARM_GAPS:
-            return
-        rate = failures / sum(x for _, x in self._warm_up)
-        if self._learns and not self._counts:
-            for c, x in self._warm_up[-30:]:
-                self.burstiness.learn(c, rate * x, 0.0)
-        self.baseline = Baseline.first(
-            rate, failures / self.burstiness.value if self._counts else self._warm, self._learns
-        )
+
+def _unsettled(baseline: Baseline, rate: float) -> Baseline:
+    variance = max(baseline.variance, _DOUBT_IN_SPELL)
+    return baseline._replace(rate=rate, variance=variance, covariance=0.0)
+
+
+class GapWatch(Watch):
+    """For failure times. A fall signals, and a surge ends, at the very moment within a gap."""
+
+    burstiness: GapBurstiness
+
+    def __init__(
+        self, steady: Baseline, nimble: Baseline, strictness: float, burstiness: GapBurstiness
+    ) -> None:
+        super().__init__(steady, nimble, strictness)
+        self.burstiness = burstiness
+
+    def wait(
+        self, start: float, end: float, before: float, exposure: float, time_of: TimeOf
+    ) -> None:
+        """Let a gap pass."""
+        passed = 0.0
+        if self._spell and (passed := self._spell.silence_until_over()) <= exposure:
+            self._close(time_of(passed), "returned")
+        if self._spell is None:
+            fall = self._fall = self._fall or self._start_fall(start, before)
+            # No fall can signal within less than the usual gap, and most gaps are that short.
+            if fall.observed or exposure * fall.rate > 1:
+                needed = max(self._silence_until_fall(fall), passed)
+                if needed <= exposure:
+                    self._open(fall, fall.count(time_of(needed), needed))
+        if self._spell:
+            self._spell.weigh(0.0, exposure, end)
+        if self._rise:
+            self._rise.expected += self._rise.rate * exposure
+
+    def fail(self, time: float, before: float, exposure: float) -> None:
+        """Take in the failure that ends the gap."""
+        spell, burstiness = self._spell, self.burstiness.value
+        if self._rise is None or self._rise.evidence() <= 0:
+            self._rise = self._start_rise(time, before)
+        if self._rise:
+            self._rise.observed += 1
+        self._weigh_fall(1.0, exposure)
+        if spell:
+            spell.weigh(1.0, 0.0, time)
+        self.burstiness.count_batches(exposure * (spell.run.rate if spell else self._steady.rate))
+        if teacher := self._teacher():
+            self.burstiness.learn(teacher.rate * exposure, teacher.variance)
+        self._learn(1.0, exposure, time, burstiness)
+        self._judge_rise(1.0, time, _GAP_RISE_LIMIT)
+
+    def silence_until_change(self, waited: float) -> float:
+        """The length at which the gap that is passing would change the state."""
+        if self._spell:
+            return waited + self._spell.silence_until_over()
+        return self._silence_until_fall(self._fall) if self._fall else math.inf
+
+    def _silence_until_fall(self, fall: Fall) -> float:
+        sustained = fall.silence_until(_FALL_LIMIT * self._strictness)
+        return min(sustained, self._longest_silence(self._nimble))
+
+
+class CountWatch(Watch):
+    """For counts. A period that is still running can signal a rise, and nothing else."""
+
+    burstiness: CountBurstiness
+
+    def __init__(
+        self, steady: Baseline, nimble: Baseline, strictness: float, burstiness: CountBurstiness
+    ) -> None:
+        super().__init__(steady, nimble, strictness)
+        self.burstiness = burstiness
+        self._silence: Fall | None = None
+
+    def count(
+        self, start: float, end: float, before: float, count: float, exposure: float, is_open: bool
+    ) -> None:
+        fullness = math.sqrt(min(self._steady.rate * exposure / _FULL_PERIOD, 1.0))
+        self._rise = rise = self._rise or self._start_rise(start, before)
+        if rise:
+            rise.observed += count
+            rise.expected += rise.rate * exposure
+        if self._spell and (self._spell.rising or not is_open):
+            self._spell.weigh(count, exposure, end)
+        dropped = None if is_open else self._close_period(start, end, before, count, exposure)
+        self._judge_rise(count, end, _COUNT_RISE_LIMIT - _FULL_PERIOD_DISCOUNT * fullness)
+        if dropped and self._spell is None:
+            self._open(dropped, dropped.count(end))
+
+    def _close_period(
+        self, start: float, end: float, before: float, count: float, exposure: float
+    ) -> Fall | None:
+        """Learn from a period that has ended. Returns the fall that it signals, if any."""
+        if self._spell is None:
+            self._fall = self._fall or self._start_fall(start, before)
+        if count or self._spell:
+            self._silence = None
+        else:
+            self._silence = self._silence or self._start_fall(start, before)
+            self._silence.expected += self._silence.rate * exposure
+        self._weigh_fall(count, exposure)
+        dropped = self._fall if self.fall >= 1 else None
+        if silence := self._silence:
+            too_long = silence.expected >= silence.rate * self._longest_silence(silence.baseline)
+            dropped = dropped or (silence if too_long else None)
+        burstiness = self.burstiness.value
+        if dropped is None and (teacher := self._teacher()):
+            self.burstiness.learn(count, teacher.rate * exposure, teacher.variance)
+        self._learn(count, exposure, end, burstiness)
+        return dropped

@@ -1,0 +1,81 @@
+"""An episode in the making, and the evidence that it is over."""
+
+import math
+from dataclasses import dataclass
+
+from monitor.stats.charts.chart import Ending
+from monitor.stats.charts.counts import Count
+from monitor.stats.charts.cusum import Rise, Run
+
+_RELIEF_AFTER_RISE = 4.0
+_RELIEF_AFTER_FALL = 2.5
+_BURSTY_RELIEF_POWER = 0.7
+_STILL_GOING = 1.0
+"""With less relief than this, the change is taken to go on."""
+_RISE_SETTLES_EXPECTED = 20.0
+_RISE_SETTLES_OBSERVED = 150.0
+_FALL_SETTLES_OBSERVED = 8.0
+_LEVEL_KNOWN_OBSERVED = 15.0
+
+
+@dataclass
+class Spell:
+    run: Run
+    signal: Count
+    peak: Count
+    relief: float = 0.0
+    """The evidence that the rate is back at the baseline."""
+    ended: float | None = None
+    ending: Ending | None = None
+
+    def __post_init__(self) -> None:
+        self.rising = isinstance(self.run, Rise)
+        self._caution: float = self.run.caution**_BURSTY_RELIEF_POWER
+
+    @property
+    def observed_since_signal(self) -> float:
+        return self.run.observed - self.signal.observed
+
+    @property
+    def has_returned(self) -> bool:
+        return self.relief >= (_RELIEF_AFTER_RISE if self.rising else _RELIEF_AFTER_FALL)
+
+    @property
+    def has_settled(self) -> bool:
+        """Whether the change has lasted long enough to be the new normal."""
+        if self.relief > _STILL_GOING:
+            return False
+        if not self.rising:
+            return self.observed_since_signal >= _FALL_SETTLES_OBSERVED
+        return self._expected_since_signal >= _RISE_SETTLES_EXPECTED or self._has_lasted(
+            _RISE_SETTLES_OBSERVED, _RISE_SETTLES_EXPECTED / 4
+        )
+
+    @property
+    def has_level(self) -> bool:
+        """Whether a surge has a rate of its own, which a further rise could be judged by."""
+        return self._has_lasted(_LEVEL_KNOWN_OBSERVED, 1.0)
+
+    def weigh(self, count: float, exposure: float, until: float) -> None:
+        run = self.run
+        run.observed += count
+        run.expected += run.rate * exposure
+        support = count * math.log(run.FACTOR) - (run.FACTOR - 1) * run.rate * exposure
+        self.relief = max(self.relief - support / self._caution, 0.0)
+        if not self.relief:
+            self.peak = run.count(until)
+
+    def silence_until_over(self) -> float:
+        """The exposure without a failure that would end it."""
+        if not self.rising:
+            return math.inf
+        left = (_RELIEF_AFTER_RISE - self.relief) * self._caution
+        return left / ((self.run.FACTOR - 1) * self.run.rate)
+
+    @property
+    def _expected_since_signal(self) -> float:
+        return self.run.expected - self.signal.expected
+
+    def _has_lasted(self, observed: float, expected: float) -> bool:
+        """Time must have passed too, or an import would count."""
+        return self.observed_since_signal >= observed and self._expected_since_signal >= expected

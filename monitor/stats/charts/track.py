@@ -1,0 +1,150 @@
+"""Walks a series' steps phase by phase, and notes what was predicted before each."""
+
+from array import array
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from monitor.stats.charts.baseline import FIXED, NIMBLE, STEADY, Baseline
+from monitor.stats.charts.burstiness import CountBurstiness, GapBurstiness
+from monitor.stats.charts.rhythm import Rhythm
+from monitor.stats.charts.spell import Spell
+from monitor.stats.charts.steps import Steps
+from monitor.stats.charts.watch import CountWatch, GapWatch, Watch
+from monitor.stats.timeline import Floats
+
+_FIRST_FAILURES = 4
+_FIRST_GAPS = 4
+_FIRST_PERIODS = 2
+_MOST_TIES_PER_GAP = 4
+"""An import among the first failures says little of the rate."""
+
+# Testing often takes a while to reach full pace, so the steady baseline starts high and rising.
+_RAMP_FACTOR = 1.6
+_RAMP_TREND = 1.0
+
+_COLUMNS = 5
+
+
+@dataclass(frozen=True)
+class Track:
+    """One entry for each step; NaN where it came too early to be predicted."""
+
+    rate: Floats
+    rate_variance: Floats
+    burstiness: Floats
+    rise: Floats
+    fall: Floats
+    spells: list[Spell]
+    next_change: float | None
+
+
+def track_of(steps: Steps, rhythm: Rhythm, strictness: float, constant_rate: bool) -> Track:
+    table = np.full((len(steps), _COLUMNS), np.nan)
+    burstiness = GapBurstiness() if steps.period is None else CountBurstiness()
+    spells: list[Spell] = []
+    next_change = None
+    firsts = sorted({0, *steps.restarts})
+    for first, stop in zip(firsts, [*firsts[1:], len(steps)], strict=True):
+        warm_up = _warm_up(steps, rhythm.exposures, first, stop)
+        if warm_up is None:
+            continue
+        judged, rate, failures = warm_up
+        steady, nimble = _first_baselines(rate, failures, constant_rate)
+        watch: Watch
+        if isinstance(burstiness, GapBurstiness):
+            watch = GapWatch(steady, nimble, strictness, burstiness)
+            notes = _follow_gaps(watch, steps, rhythm, judged, stop)
+            if stop == len(steps) and judged < stop:
+                silence = watch.silence_until_change(float(rhythm.exposures[-1]))
+                next_change = rhythm.time_of(stop - 1, silence)
+        else:
+            watch = CountWatch(steady, nimble, strictness, burstiness)
+            notes = _follow_counts(watch, steps, rhythm, judged, stop)
+        table[judged:stop] = np.reshape(notes, (-1, _COLUMNS))
+        if stop < len(steps):
+            watch.end_phase(float(steps.starts[stop]))
+        spells += watch.spells
+    rates, variances, burstinesses, rises, falls = table.T
+    return Track(rates, variances, burstinesses, rises, falls, spells, next_change)
+
+
+def _warm_up(
+    steps: Steps, exposures: Floats, first: int, stop: int
+) -> tuple[int, float, float] | None:
+    """The first step that can be judged, the rate before it, and the failures that rate rests on."""
+    closed = min(stop, len(steps) - steps.last_is_open)
+    telling = first + np.flatnonzero(
+        (steps.counts[first:closed] > 0) & (exposures[first:closed] > 0)
+    )
+    if not telling.size:
+        return None
+    failures = steps.failures_before[telling + 1] - steps.failures_before[telling[0]]
+    least = _FIRST_GAPS if steps.period is None else _FIRST_PERIODS
+    enough = max(least - 1, int(np.searchsorted(failures, _FIRST_FAILURES)))
+    if enough >= telling.size:
+        return None
+    judged = int(telling[enough]) + 1
+    exposure, seen = float(exposures[telling[0] : judged].sum()), float(failures[enough])
+    if steps.period is not None:
+        return judged, seen / exposure, seen
+    return judged, min(seen, _MOST_TIES_PER_GAP * least) / exposure, least
+
+
+def _first_baselines(
+    rate: float, failures: float, constant_rate: bool
+) -> tuple[Baseline, Baseline]:
+    if constant_rate:
+        fixed = Baseline.first(rate, failures, 0.0, FIXED)
+        return fixed._replace(rate=rate * _RAMP_FACTOR), fixed
+    steady = Baseline.first(rate * _RAMP_FACTOR, failures, _RAMP_TREND, STEADY)
+    return steady, Baseline.first(rate, failures, 0.0, NIMBLE)
+
+
+def _follow_gaps(
+    watch: GapWatch, steps: Steps, rhythm: Rhythm, first: int, stop: int
+) -> "array[float]":
+    notes = array("d")
+    for step, start, end, before, count, exposure in _rows(steps, rhythm, first, stop):
+        predicted = (*watch.prediction(), watch.burstiness.value)
+        watch.wait(start, end, before, exposure, partial(_time_within, rhythm, step, end))
+        if count:
+            watch.fail(end, before, exposure)
+        notes.extend((*predicted, watch.rise, watch.fall))
+    return notes
+
+
+def _follow_counts(
+    watch: CountWatch, steps: Steps, rhythm: Rhythm, first: int, stop: int
+) -> "array[float]":
+    notes = array("d")
+    running = len(steps) - 1 if steps.last_is_open else None
+    for step, start, end, before, count, exposure in _rows(steps, rhythm, first, stop):
+        predicted = (*watch.prediction(), watch.burstiness.value)
+        if exposure:
+            watch.count(start, end, before, count, exposure, is_open=step == running)
+        notes.extend((*predicted, watch.rise, watch.fall))
+    return notes
+
+
+def _rows(
+    steps: Steps, rhythm: Rhythm, first: int, stop: int
+) -> Iterator[tuple[int, float, float, float, float, float]]:
+    # A memoryview hands out plain floats, which are several times quicker than numpy's.
+    starts, ends, before, counts, exposures = (
+        column[first:stop].astype(float).data.cast("B").cast("d")
+        for column in (
+            steps.starts,
+            steps.ends,
+            steps.failures_before,
+            steps.counts,
+            rhythm.exposures,
+        )
+    )
+    return zip(range(first, stop), starts, ends, before, counts, exposures, strict=True)
+
+
+def _time_within(rhythm: Rhythm, step: int, end: float, exposure: float) -> float:
+    return min(rhythm.time_of(step, exposure), end)
