@@ -4,6 +4,7 @@ Each load is in a new Chromium context, with an empty cache, from a server in th
 """
 
 import csv
+import gc
 import shutil
 import statistics
 import time
@@ -81,6 +82,7 @@ def serving(folder: Path, projects: list[dict[str, object]]) -> Iterator[str]:
             raise SystemExit("a project could not be assessed")
         listener = listen(Address("127.0.0.1", 0))
         server = WebServer(create_app(daemon), listener)
+        gc.freeze()  # As the daemon does.
         server.thread.start()
         try:
             yield f"http://127.0.0.1:{listener.getsockname()[1]}"
@@ -89,15 +91,18 @@ def serving(folder: Path, projects: list[dict[str, object]]) -> Iterator[str]:
 
 
 def load(browser: Browser, url: str) -> list[float]:
-    """Seconds until the page has come, is usable and is whole, and the server's CPU seconds."""
+    """Seconds until the page has come, is usable and is whole; the server's and the tab's CPU."""
     with browser.new_context(viewport={"width": 1280, "height": 900}) as context:
         page = context.new_page()
         page.add_init_script(_STOPWATCH)
+        devtools = context.new_cdp_session(page)
+        devtools.send("Performance.enable")
         began = time.process_time()
         page.goto(url, timeout=120_000)
         page.locator(".plot:not([data-drawn])").first.wait_for(state="detached", timeout=120_000)
         moments = [milliseconds / 1000 for milliseconds in page.evaluate(_READINGS)]
-        return [*moments, time.process_time() - began]
+        used = {m["name"]: m["value"] for m in devtools.send("Performance.getMetrics")["metrics"]}
+        return [*moments, time.process_time() - began, used["ProcessTime"]]
 
 
 def main() -> None:
@@ -105,7 +110,7 @@ def main() -> None:
         print("Skipped: chromium is not on PATH.")
         return
     print(f"{machine()}. Seconds, the median of {LOADS} loads; usable within {TARGET_SECONDS:g}.")
-    print("| Page | Received | Usable | Slowest usable | Every figure | Server CPU |")
+    print("| Page | Received | Usable | Slowest usable | Every figure | Server CPU | Tab CPU |")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(
             executable_path=chromium, args=["--disable-background-networking"]
@@ -116,8 +121,8 @@ def main() -> None:
         ):
             with TemporaryDirectory() as made, serving(Path(made), projects(Path(made))) as url:
                 loads = [load(browser, url + path) for _ in range(LOADS)]
-            received, usable, whole, cpu = map(statistics.median, zip(*loads, strict=True))
-            figures = (received, usable, max(each[1] for each in loads), whole, cpu)
+            received, usable, whole, *cpu = map(statistics.median, zip(*loads, strict=True))
+            figures = (received, usable, max(each[1] for each in loads), whole, *cpu)
             print(f"| {name} | {' | '.join(f'{each:.2f}' for each in figures)} |", flush=True)
 
 

@@ -15,7 +15,7 @@ from monitor.web.assets import asset
 from monitor.web.rendering import render
 from monitor.web.view import View
 
-_MOST_POINTS = 2000
+_MOST_POINTS = 1000
 _MOST_DEFECTS = 1000
 _REPLAYED_SHARES = (0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
 

@@ -202,8 +202,8 @@ class ControlChart:
         x = [_x(point) - 0.5 for point in points] + [_x(points[-1]) + 0.5]
         traces = []
         for limit, name, colour, dash in (
-            ("upper", "Limits", faint(RED, 0.7), "dash"),
-            ("lower", "Limits", faint(RED, 0.7), "dash"),
+            ("upper", "Limits", RED, "dash"),
+            ("lower", "Limits", RED, "dash"),
             ("center", "Center line", GREY, "solid"),
         ):
             heights = self._heights([getattr(point, limit) for point in [*points, points[-1]]])

@@ -6,7 +6,7 @@ from typing import Any
 
 from monitor.common.records import Estimate
 from monitor.stats.advice.phrases import Phrases
-from monitor.stats.advice.records import TrackRecord
+from monitor.stats.advice.records import TrackRecord, When
 from monitor.stats.series import Series
 from monitor.store.headline import Headline
 from monitor.web.figures.plot import (
@@ -40,7 +40,10 @@ def intensity(earlier: Sequence[Headline]) -> Plot | None:
 
 
 def ready_at(earlier: Sequence[Headline]) -> Plot | None:
-    whens = [each.release.ready_at for each in earlier]
+    # Once ready, the time is always the present, which would look like slipping.
+    whens = [
+        When() if each.release.verdict == "ready" else each.release.ready_at for each in earlier
+    ]
     if any(when.date for when in whens):
         rows = [(_wall(when.date), _wall(when.low_date), _wall(when.high_date)) for when in whens]
         return _moving(earlier, rows, date_axis("Ready on"))
@@ -77,7 +80,8 @@ def _moving(earlier: Sequence[Headline], rows: Sequence[Row], y: Part) -> Plot |
     bottom, top = min(known), max(known)
     if top > bottom:
         # A range with no upper end runs off the top of the figure.
-        top += (top - bottom) / 10
+        margin = (top - bottom) / 10
+        bottom, top = bottom - margin, top + margin
         highs = tuple(top if high is None else high for high in highs)
         y = y | {"range": [0 if "rangemode" in y else bottom, top]}
     x: list[Any] = [_wall(each.observed_until_date) for each in earlier]

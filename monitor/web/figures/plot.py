@@ -54,6 +54,7 @@ def date_axis(title: str = "") -> Part:
         {"dtickrange": [None, 59_000], "value": "%H:%M:%S<br>%-d %b %Y"},
         {"dtickrange": [59_000, day - 1], "value": "%H:%M<br>%-d %b %Y"},
         {"dtickrange": [day - 1, 27 * day], "value": "%-d %b<br>%Y"},
+        {"dtickrange": [27 * day, "M11"], "value": "%b<br>%Y"},
     ]
     return axis(title, type="date", hoverformat="%-d %b %Y", tickformatstops=stops)
 
