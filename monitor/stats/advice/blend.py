@@ -38,7 +38,7 @@ _SURGE_FADING = -np.expm1(-AHEAD / 0.2)
 class Constants:
     """`benchmarks.forecasts` chooses these, and tests the choice on projects left out."""
 
-    wander: float = 1.0
+    wander: float = 0.7
     """The largest standard deviation of the drift in log level, over as long again."""
     trust: float = 0.3
     """The power of the scores where the level wanders. Below 1, it keeps more curves in play."""

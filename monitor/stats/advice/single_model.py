@@ -17,6 +17,7 @@ _LEAST_BEND = 0.25
 _PAST = np.linspace(0.02, 1, 12)
 
 
+@np.errstate(all="ignore")
 def single_model(fit: Fit) -> Outlook:
     """`fit` must be sound. Bursts make the failures worth fewer independent ones."""
     series = fit.series
