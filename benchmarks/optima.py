@@ -89,12 +89,15 @@ def compare(every):
             found = fitter.fit(model.name)
             if found.log_likelihood is None or not model.coordinates:
                 continue
-            shortfall = brute_force(series, model)[0] - found.log_likelihood
+            height, position = brute_force(series, model)
+            shortfall = height - found.log_likelihood
             kind = "up to 3" if found.parameter_count <= 3 else "4 or 5"
             tally[kind, "fits"] += 1
             if shortfall > TOLERANCE:
                 tally[kind, "beaten"] += 1
-                print(f"  {label}, {model.name} ({found.status}): short by {shortfall:.3f}")
+                at_edge = np.abs(position - model.box).min() < 0.01
+                where = "at the edge of its range" if at_edge else "inside its range"
+                print(f"  {label}, {model.name} ({found.status}): {shortfall:.3f} better {where}")
     for kind in ("up to 3", "4 or 5"):
         fits = tally[kind, "fits"]
         print(f"{kind} parameters: {fits - tally[kind, 'beaten']} of {fits} within {TOLERANCE}")

@@ -102,7 +102,7 @@ class Fit:
         """The share of all faults that has been found."""
         if self.total is None:
             return None
-        return 1 - float(self.remaining(self.series.end)) / self.total
+        return self.series.failures / self.total
 
     def after_fault_free(self, period: float) -> "Fit":
         """The fit as it would be after this much more testing without a failure."""

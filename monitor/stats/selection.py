@@ -108,8 +108,10 @@ def _choose(fits: Sequence[Fit], previous_choice: str | None) -> Fit | None:
     if not candidates:
         return None
     best = min(candidates.values(), key=_aic)
-    choice = next(fit for fit in candidates.values() if _aic(fit) <= _aic(best) + _TIE)
     constant = candidates.get("constant-rate")
+    # Whether the rate is constant is a question of its own, not settled by a tie.
+    tied = (fit for fit in candidates.values() if _aic(fit) <= _aic(best) + _TIE)
+    choice = next(fit for fit in tied if fit is best or fit is not constant)
     if constant and not _rate_changes(constant, choice):
         choice = constant
     holder = candidates.get(previous_choice or "")

@@ -13,6 +13,7 @@ from monitor.stats.fit import Fitter, fit
 from monitor.stats.goodness import Observed
 from monitor.stats.models import ModelSettings
 from monitor.stats.selection import select_model
+from monitor.stats.series import Series
 from monitor.stats.uncertainty import covariance
 from tests.support import textbook
 from tests.support.data import reference_file
@@ -174,6 +175,9 @@ def test_reliability_factor():
     curve = Curve.from_parameters("goel-okumoto", {"a": 482.82, "b": 1})
     t = math.log(482.82 / 157.82)
     assert curve.remaining(t) == approx(157.82)
-    assert curve.reliability_factor(t) == approx(0.67313, abs=5e-6)
+    # These failures have that curve as their fit.
+    times = np.full(325, 1 - t / math.expm1(t)) + np.linspace(-0.1, 0.1, 325)
+    found = fit(Series.from_times(times, end=t), "goel-okumoto")
+    assert found.reliability_factor == approx(0.67313, abs=5e-6)
     assert fit(paper("ntds26"), "goel-okumoto").reliability_factor == approx(26 / 33.9935, rel=1e-5)
     assert fit(paper("ntds26"), "musa-okumoto").reliability_factor is None

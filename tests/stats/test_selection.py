@@ -80,6 +80,13 @@ def test_no_growth_is_said_in_words():
     assert "No reliability growth" in selection.notes[0]
 
 
+def test_a_constant_rate_that_the_data_reject_does_not_win_a_tie():
+    selection = select_model(paper("wood4_cpu"))
+    aic = {found.name: found.aic for found in selection.fits}
+    assert aic["constant-rate"] - selection.fits[0].aic < 2
+    assert selection.selected.name == "goel-okumoto"
+
+
 def test_a_named_model_without_a_sound_fit_gets_a_stand_in():
     selection = select_model(Series.from_times(np.sqrt(np.arange(1, 60))), "goel-okumoto")
     assert [found.name for found in selection.fits] == ["power-law", "goel-okumoto"]
