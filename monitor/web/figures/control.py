@@ -33,6 +33,7 @@ _MOST_DEFECTS = 5
 _MOST_TITLE = 200
 _TOOLTIP_WIDTH = 48
 _TICKS = 5
+_MOST_EVIDENCE = 1.5
 _SMALLEST_GAP = 0.001
 _ZERO_COUNT = 0.5
 """Where a count of zero is drawn, since a log scale has no place for it."""
@@ -107,7 +108,7 @@ class ControlChart:
             y["domain"] = [0.26, 1]
             layout["yaxis2"] = axis(
                 domain=[0, 0.19],
-                range=[0, 2.1],
+                range=[0, 1.1 * _MOST_EVIDENCE],
                 tickvals=[0, 1],
                 ticktext=["none", "signal"],
                 gridcolor=faint(RED, 0.5),
@@ -215,7 +216,13 @@ class ControlChart:
         x = [_x(point) for point in self.points]
         shown = slice(self.points[0].number - 1, self.points[-1].number)
         return [
-            line(name, x, [round(min(each, 2), 2) for each in values[shown]], colour, **style)
+            line(
+                name,
+                x,
+                [round(min(each, _MOST_EVIDENCE), 2) for each in values[shown]],
+                colour,
+                **style,
+            )
             | {"yaxis": "y2", "hoverinfo": "skip", "hovertemplate": None}
             for name, values, colour, style in (
                 ("Evidence of a rise", self.chart.rise, RED, {"width": 1.5}),
