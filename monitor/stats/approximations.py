@@ -14,11 +14,13 @@ from monitor.stats.timeline import Floats
 
 
 def _g(z: Floats) -> Floats:
-    return z / (1 + np.exp(z))
+    g: Floats = z / (1 + np.exp(z))
+    return g
 
 
 def _h(z: Floats) -> Floats:
-    return z / (2 * np.sinh(z))
+    h: Floats = z / (2 * np.sinh(z))
+    return h
 
 
 def _quantile(p: Floats) -> Floats:

@@ -49,7 +49,8 @@ def _stretch(places: Floats, log: Floats) -> Floats:
     """Rises from 0 to 1, fastest where curves bend most: at both ends, and where data are dense."""
 
     def share(values: Floats) -> Floats:
-        return (values - values[0]) / float(values[-1] - values[0] + 1e-12)
+        shares: Floats = (values - values[0]) / float(values[-1] - values[0] + 1e-12)
+        return shares
 
     ranks = np.arange(places.size) / places.size
     return 0.35 * share(log) + 0.2 * (share(places) + ranks) + 0.25 * share(-np.log(1.003 - places))

@@ -82,6 +82,10 @@ class Curve:
         with np.errstate(under="ignore"):
             return np.exp(-self.between(t, np.add(t, mission)))
 
+    def reliability_factor(self, t: ArrayLike) -> Floats | None:
+        """The share of all faults found by `t`; None if the model has no total."""
+        return self.mean(t) / self.limit if math.isfinite(self.limit) else None
+
     def log_intensity(self, t: ArrayLike) -> Floats:
         times = np.asarray(t, dtype=float)
         log_pdf = self._shaped(self.model.log_pdf(self._scaled(times), self.shape), times)

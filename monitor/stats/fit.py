@@ -100,9 +100,8 @@ class Fit:
     @property
     def reliability_factor(self) -> float | None:
         """The share of all faults that has been found."""
-        if self.total is None:
-            return None
-        return self.series.failures / self.total
+        found = self.curve.reliability_factor(self.series.end) if self.sound else None
+        return None if found is None else float(found)
 
     def after_fault_free(self, period: float) -> "Fit":
         """The fit as it would be after this much more testing without a failure."""

@@ -92,7 +92,8 @@ def _distance(series: Series, residuals: Floats) -> float:
 def _direction(values: Floats) -> Floats:
     """Centred and of length 1, so that the product of two is their correlation."""
     centred = values - values.sum() / values.size
-    return centred / math.sqrt(centred.dot(centred))
+    direction: Floats = centred / math.sqrt(centred.dot(centred))
+    return direction
 
 
 def strays_from_the_data(fit: Fit) -> bool:

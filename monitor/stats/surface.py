@@ -9,6 +9,7 @@ from collections.abc import Callable
 from functools import cached_property, partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from monitor.stats.curve import Curve
 from monitor.stats.fit import Fit
@@ -91,14 +92,14 @@ class Surface:
         points = []
         for i, axis in enumerate(self.fit.curve.model.coordinates):
             if axis.at_low == "no-finite-optimum" and axis.low > 0:
-                on_wall = partial(np.where, np.arange(self._centre.size) == i, self._box[0])
-                height = partial(self._height_after, on_wall)
+                held = np.arange(self._centre.size) == i
+                height = partial(self._height_on_wall, held)
                 peak = maximise(height, [self._centre], self._box, Enough(1e-3))
-                points.append(on_wall(peak.position))
+                points.append(np.where(held, self._box[0], peak.position))
         return np.reshape(points, (-1, self._centre.size))
 
-    def _height_after(self, move: Callable[[Floats], Floats], points: Floats) -> Floats:
-        return self._height(move(points))
+    def _height_on_wall(self, held: NDArray[np.bool_], points: Floats) -> Floats:
+        return self._height(np.where(held, self._box[0], points))
 
     def _plausible(self, points: Floats, z: float) -> Floats:
         heights = self._height(np.vstack([self._centre, points]))

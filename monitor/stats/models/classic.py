@@ -134,7 +134,8 @@ class InverseRayleigh(Model):
 
     def starts(self, t: Times, weights: Floats, end: Times) -> Floats:
         exact_for_times = 1 / (t.u**-2 @ weights - end.u[0] ** -2)
-        return np.array([[1.0], [2.0], [4.0], [8.0]]) * float(exact_for_times)
+        shapes: Floats = np.array([[1.0], [2.0], [4.0], [8.0]]) * float(exact_for_times)
+        return shapes
 
 
 class InflectionS(OddsModel):

@@ -174,7 +174,8 @@ class TruncatedGumbel(Model):
         ahead, kept = y * np.exp(decay), np.expm1(y)
         survival = np.expm1(ahead) / kept
         early = ahead + np.log(np.expm1(-y * np.expm1(decay)) / kept)
-        return np.where(survival < 0.5, np.log1p(-survival), early)
+        log_cdf: Floats = np.where(survival < 0.5, np.log1p(-survival), early)
+        return log_cdf
 
     def log_pdf(self, t: Times, shape: Shape) -> Floats:
         b, s = shape

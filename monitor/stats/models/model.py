@@ -178,4 +178,5 @@ class OddsModel(Model):
     def log_pdf(self, t: Times, shape: Shape) -> Floats:
         nearer = -np.abs(self.log_odds(t, shape))
         log_slope: Floats = np.log(self.elasticity(t, shape)) - t.log
-        return nearer - 2 * np.log1p(np.exp(nearer)) + log_slope
+        log_pdf: Floats = nearer - 2 * np.log1p(np.exp(nearer)) + log_slope
+        return log_pdf

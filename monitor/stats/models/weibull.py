@@ -75,7 +75,8 @@ class ExponentialPower(Model):
         return (a * unit) ** b, b
 
     def starts(self, t: Times, weights: Floats, end: Times) -> Floats:
-        return self.grid / np.array([1.0, _spread(t, weights)])
+        shapes: Floats = self.grid / np.array([1.0, _spread(t, weights)])
+        return shapes
 
 
 class InverseWeibull(Model):

@@ -118,7 +118,8 @@ class MarshallOlkinWeibull(Model):
 
     def log_pdf(self, t: Times, shape: Shape) -> Floats:
         odds, log_slope = _bend_and_log_slope(t, shape)
-        return log_slope - 2 * np.log1p(odds)
+        log_pdf: Floats = log_slope - 2 * np.log1p(odds)
+        return log_pdf
 
     def publish(self, shape: Shape, unit: float) -> Shape:
         x, z, slope = shape
@@ -165,7 +166,8 @@ class NadarajahKotz(HazardModel):
         growth = exprel(inner)
         log_power = np.log(x / exprel(z)) + (b + d) * t.log
         log_slope: Floats = log_power - t.log + np.log(growth * (b + d * inner) + d)
-        return log_slope - np.exp(log_power) * growth
+        log_pdf: Floats = log_slope - np.exp(log_power) * growth
+        return log_pdf
 
     def publish(self, shape: Shape, unit: float) -> Shape:
         (x, z, *_), (b, d) = shape, self._exponents(shape)
