@@ -2,6 +2,8 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from pytest import approx
 
 from monitor.stats.models import MODELS, ModelSettings
@@ -66,6 +68,15 @@ def test_unit_of_time_changes_no_conclusion(sample):
         return found.selected.name, found.notes, statuses
 
     assert conclusions(1 / 168) == conclusions(1) == conclusions(86_400)
+
+
+@settings(max_examples=10)
+@given(st.integers(0, 10_000), st.floats(0.5, 3), st.integers(10, 300), st.floats(-9, 12))
+def test_unit_of_time_changes_no_conclusion_on_any_history(seed, shape, failures, exponent):
+    times = np.sort(np.random.default_rng(seed).weibull(shape, failures + failures // 3))[:failures]
+    before, after = (select_model(Series.from_times(times * f)) for f in (1, 10**exponent))
+    assert (after.selected.name, after.notes) == (before.selected.name, before.notes)
+    assert after.selected.fault_content == approx(before.selected.fault_content, rel=1e-3)
 
 
 def test_too_few_failures_are_said_in_words():
