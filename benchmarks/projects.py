@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
@@ -36,6 +36,17 @@ def in_control(curve: str, failures: int, random: np.random.Generator) -> Series
 def counted(series: Series, period: float) -> Series:
     counts = np.bincount((series.times // period).astype(int))
     return Series.from_counts(period * np.arange(1, counts.size + 1), counts)
+
+
+def by_day(series: Series) -> Series:
+    """A history on the calendar, as a tracker that keeps only dates would give it."""
+    first = series.timeline.date_at(0.0)
+    assert first is not None
+    midnight = first.replace(hour=0, minute=0, second=0, microsecond=0)
+    since_midnight = replace(
+        series, times=series.times + (first - midnight) / timedelta(days=1), end=series.end + 1
+    )
+    return replace(counted(since_midnight, 1.0), timeline=CalendarTimeline(origin=midnight))
 
 
 def office_tracker(per_day: float, defects: int, random: np.random.Generator) -> Series:

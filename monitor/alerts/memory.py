@@ -54,8 +54,8 @@ class AlertMemory(Record):
     last_surge_end: Mark | None = None
     failing_since: AwareDatetime | None = None
     """Since when every poll has failed."""
-    bad_release_news: tuple[AwareDatetime, Mark] | None = None
-    """The last moment at which a firing `release-at-risk` was still borne out."""
+    release_changing_since: tuple[AwareDatetime, Mark] | None = None
+    """Since when the release advice has differed, marginally, from what was last announced."""
 
 
 class Ledger:

@@ -1,16 +1,21 @@
 """The words of `rate-increase` and `rate-decrease` alerts."""
 
+from collections import Counter
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
 from monitor.alerts.events import AlertEvent, DefectLink
 from monitor.common.wording import number, quantity
+from monitor.defects.defect import Defect
 from monitor.defects.observation import Observation
 from monitor.stats.charts import Episode, RateKind, Tally
 
 _MOST_LINKS = 10
 _LONGEST_TITLE = 200
+_LONGEST_COMPONENT = 80
+_FEWEST_TO_COMPARE = 5
+_EARLIER_COMPARED = 100
 
 
 @dataclass(frozen=True)
@@ -21,17 +26,20 @@ class RateMessages:
     def firing(self, episode: Episode, evidence: Tally, key: str, announce: bool) -> AlertEvent:
         if episode.kind == "rate-increase":
             title = f"{self._noun.capitalize()}s are arriving faster than expected"
-            advice = "Look for a common cause, such as a recent change or a newly tested area."
+            advice = (
+                "Look for a common cause, such as a recent change, a new test area or an import."
+            )
         else:
             title = f"Fewer {self._noun}s than expected"
             advice = "The software may have improved, or testing may have stalled."
+        comparison = f"{self._comparison(episode, evidence)}{self._shared(episode, evidence)}"
         return AlertEvent(
             key=key,
             kind=episode.kind,
             status="firing",
             announce=announce,
             title=title,
-            text=f"{self._comparison(episode, evidence)} {advice}",
+            text=f"{comparison} {advice}",
             started_at=self._date(episode.signalled),
             failure=episode.failure,
             time=episode.signalled,
@@ -45,6 +53,9 @@ class RateMessages:
         if episode.ending == "settled":
             title = f"{rate} has settled at a {level} level"
             outcome = f"{rate} has stayed {level} for so long that it is now the baseline."
+        elif episode.ending == "overtaken":
+            title = f"The surge of {self._noun}s has grown"
+            outcome = f"{rate} has risen further, and a new alert takes over from this one."
         elif episode.ending == "new-phase":
             title = "A new test phase has begun"
             outcome = "The baseline starts afresh with the new phase."
@@ -90,9 +101,27 @@ class RateMessages:
         verb = "was" if expected == "1" else "were"
         return f"{during}, where {expected} {verb} expected ({tally.low:,} to {tally.high:,})."
 
-    def _figures(self, episode: Episode, tally: Tally) -> dict[str, Any]:
+    def _shared(self, episode: Episode, tally: Tally) -> str:
+        """Names the component that holds most of a surge, unless it always held that much."""
+        behind = self._behind(episode, tally)
+        names = Counter(name for defect in behind for name in set(defect.components))
+        if episode.kind != "rate-increase" or len(behind) < _FEWEST_TO_COMPARE or not names:
+            return ""
+        name, count = min(names.items(), key=lambda entry: (-entry[1], entry[0]))
         first = episode.first_failure - 1
-        behind = self.observation.defects[first : first + tally.observed]
+        earlier = self.observation.defects[max(first - _EARLIER_COMPARED, 0) : first]
+        usual = sum(name in defect.components for defect in earlier) / max(len(earlier), 1)
+        if count / len(behind) <= max(0.5, 2 * usual):
+            return ""
+        share = "All" if count == len(behind) else f"{count:,}"
+        return f" {share} of them are in {name[:_LONGEST_COMPONENT]}."
+
+    def _behind(self, episode: Episode, tally: Tally) -> tuple[Defect, ...]:
+        first = episode.first_failure - 1
+        return self.observation.defects[first : first + tally.observed]
+
+    def _figures(self, episode: Episode, tally: Tally) -> dict[str, Any]:
+        behind = self._behind(episode, tally)
         return {
             "observed": float(tally.observed),
             "expected": tally.expected,

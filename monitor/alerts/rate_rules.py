@@ -6,13 +6,13 @@ from monitor.alerts.memory import Ledger, Mark, OpenAlert
 from monitor.alerts.news import News
 from monitor.alerts.rate_messages import RateMessages
 from monitor.defects.observation import Observation
-from monitor.stats.charts import Chart, Episode, RateKind, Tally
+from monitor.stats.charts import Episode, RateKind, Tally
 
 _KINDS: tuple[RateKind, ...] = ("rate-increase", "rate-decrease")
 
 
-def decide_rates(ledger: Ledger, observation: Observation, chart: Chart) -> None:
-    _RateRules(ledger, observation).apply(chart)
+def decide_rates(ledger: Ledger, observation: Observation, episodes: list[Episode]) -> None:
+    _RateRules(ledger, observation).apply(episodes)
 
 
 class _RateRules:
@@ -22,10 +22,10 @@ class _RateRules:
         self._news = News(observation.series, ledger.memory.progress, ledger.now)
         self._messages = RateMessages(observation, ledger.now)
 
-    def apply(self, chart: Chart) -> None:
+    def apply(self, charted: list[Episode]) -> None:
         episodes = [
             episode
-            for episode in chart.episodes
+            for episode in charted
             if episode.kind == "rate-increase" or episode.signalled <= self._news.complete_until
         ]
         dealt_with = {kind: self._follow_open_alert(kind, episodes) for kind in _KINDS}

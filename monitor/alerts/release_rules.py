@@ -1,4 +1,8 @@
-"""`release-ready` and `release-at-risk`: bad news goes out at once, good news once it has held."""
+"""`release-ready` and `release-at-risk`.
+
+Near a criterion's limit every defect tips the verdict. So a clear change goes out at once, and a
+marginal one only when it has held.
+"""
 
 from datetime import timedelta
 
@@ -7,72 +11,88 @@ from monitor.alerts.memory import Ledger, Mark
 from monitor.stats.advice.records import Release
 from monitor.stats.series import Series
 
-_HOLD = timedelta(days=1)
 _HOLD_SHARE_OF_HISTORY = 0.05
-"""For a project that runs faster than the wall clock suggests, or has no dates."""
-_SAFE_CHANCE = 0.7
+_LONGEST_HOLD = timedelta(days=7)
+_CLEARLY_NOT = 0.25
+_CLEARLY_SO = 0.9
+_BACK_ON_SCHEDULE = 0.7
 """The chance of making the planned date that ends a risk, which begins below one half."""
 
 
 def decide_release(ledger: Ledger, series: Series, release: Release, announce: bool) -> None:
+    rules = _ReleaseRules(ledger, series, release, announce)
     firing = ledger.memory.firing
     if not release.criteria:
-        for kind in ("release-ready", "release-at-risk"):
-            if kind in firing:
-                _resolve(ledger, series, kind, "No release criteria are set", release)
-        return
-    ready = release.verdict == "ready"
-    if "release-at-risk" in firing:
-        if not _has_recovered(ledger, series, release):
-            return
-        _resolve(ledger, series, "release-at-risk", "The release is no longer at risk", release)
-    if ready:
-        if "release-ready" not in firing:
-            _fire(ledger, series, "release-ready", "Ready to release", release, announce)
-        return
-    if "release-ready" in firing:
-        _resolve(ledger, series, "release-ready", "No longer ready to release", release)
-        title = "The release criteria are no longer met"
-    elif release.at_risk:
-        title = "The planned release date is at risk"
+        rules.withdraw()
+    elif "release-at-risk" in firing:
+        rules.while_at_risk()
+    elif "release-ready" in firing:
+        rules.while_ready()
     else:
-        return
-    _fire(ledger, series, "release-at-risk", title, release, announce)
-    _note_bad_news(ledger, series)
+        rules.while_quiet()
 
 
-def _has_recovered(ledger: Ledger, series: Series, release: Release) -> bool:
-    on_schedule = (release.chance_by_planned or 0.0) >= _SAFE_CHANCE and not release.at_risk
-    last_bad = ledger.memory.bad_release_news
-    if last_bad is None or not (release.verdict == "ready" or on_schedule):
-        _note_bad_news(ledger, series)
-        return False
-    moment, mark = last_bad
-    tested_since = series.end - mark.on(series.timeline)
-    return ledger.now - moment >= _HOLD or tested_since >= _HOLD_SHARE_OF_HISTORY * series.end
+class _ReleaseRules:
+    def __init__(self, ledger: Ledger, series: Series, release: Release, announce: bool) -> None:
+        self._ledger = ledger
+        self._series = series
+        self._release = release
+        self._announce = announce
+        self._ready = release.verdict == "ready"
 
+    def withdraw(self) -> None:
+        self._ledger.remember(release_changing_since=None)
+        for kind in ("release-ready", "release-at-risk"):
+            if kind in self._ledger.memory.firing:
+                self._resolve(kind, "No release criteria are set")
 
-def _note_bad_news(ledger: Ledger, series: Series) -> None:
-    ledger.remember(bad_release_news=(ledger.now, Mark.at(series.end, series.timeline)))
+    def while_quiet(self) -> None:
+        release = self._release
+        clear = not self._announce or (release.chance_by_planned or 0.0) < _CLEARLY_NOT
+        if self._is_confirmed(release.at_risk, clear):
+            self._fire("release-at-risk", "The planned release date is at risk")
+        elif self._ready:
+            self._fire("release-ready", "Ready to release")
 
+    def while_ready(self) -> None:
+        if self._is_confirmed(not self._ready, (self._release.chance_now or 0.0) < _CLEARLY_NOT):
+            self._resolve("release-ready", "No longer ready to release")
+            self._fire("release-at-risk", "The release criteria are no longer met")
 
-def _fire(
-    ledger: Ledger, series: Series, kind: AlertKind, title: str, release: Release, announce: bool
-) -> None:
-    ledger.fire(
-        AlertEvent(
-            key=ledger.new_key(kind),
-            kind=kind,
-            status="firing",
-            announce=announce,
-            title=title,
-            text=release.text,
-            started_at=ledger.now,
-            failure=series.failures,
-            time=series.end,
+    def while_at_risk(self) -> None:
+        release = self._release
+        on_schedule = (release.chance_by_planned or 0.0) >= _BACK_ON_SCHEDULE
+        clear = self._ready and (release.chance_now is None or release.chance_now >= _CLEARLY_SO)
+        if self._is_confirmed(self._ready or on_schedule, clear):
+            self._resolve("release-at-risk", "The release is no longer at risk")
+            if self._ready:
+                self._fire("release-ready", "Ready to release")
+
+    def _is_confirmed(self, changed: bool, clear: bool) -> bool:
+        ledger, series = self._ledger, self._series
+        since = ledger.memory.release_changing_since
+        moment, mark = since = since or (ledger.now, Mark.at(series.end, series.timeline))
+        tested_since = series.end - mark.on(series.timeline)
+        held = tested_since > _HOLD_SHARE_OF_HISTORY * series.end
+        confirmed = changed and (clear or held or ledger.now - moment >= _LONGEST_HOLD)
+        ledger.remember(release_changing_since=since if changed and not confirmed else None)
+        return confirmed
+
+    def _fire(self, kind: AlertKind, title: str) -> None:
+        self._ledger.fire(
+            AlertEvent(
+                key=self._ledger.new_key(kind),
+                kind=kind,
+                status="firing",
+                announce=self._announce,
+                title=title,
+                text=self._release.text,
+                started_at=self._ledger.now,
+                failure=self._series.failures,
+                time=self._series.end,
+            )
         )
-    )
 
-
-def _resolve(ledger: Ledger, series: Series, kind: AlertKind, title: str, release: Release) -> None:
-    ledger.resolve(kind, title, release.text, ledger.now, time=series.end)
+    def _resolve(self, kind: AlertKind, title: str) -> None:
+        ledger = self._ledger
+        ledger.resolve(kind, title, self._release.text, ledger.now, time=self._series.end)

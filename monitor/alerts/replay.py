@@ -13,14 +13,16 @@ from monitor.alerts.rate_messages import RateMessages
 from monitor.alerts.rate_rules import decide_rates
 from monitor.alerts.release_rules import decide_release
 from monitor.defects.observation import Observation
-from monitor.stats.assessment import Assessment, AssessmentSettings, assess
-from monitor.stats.charts import calibrated_chart, mean_value_chart
-from monitor.stats.selection import Selection, select_model, summarise
+from monitor.stats.assessment import AssessmentSettings, advise
+from monitor.stats.charts import calibrated_chart, mean_value_episodes
+from monitor.stats.fit import Fit, Fitter
+from monitor.stats.selection import select_model
 from monitor.stats.series import Series
 
-_REFIT_AFTER_GROWTH = 0.025
-"""Refitting at every failure would cost the square of the history; early on it is the same."""
-_REFIT_EACH_OF_FIRST = 100
+# Refitting at every failure would cost the square of the history.
+_REFIT_AFTER_GROWTH = 0.02
+_REFIT_AFTER_GROWTH_UNDER_AUTO = 0.05
+_RESELECT_AFTER_GROWTH = 0.5
 _NO_DATE = datetime(1970, 1, 1, tzinfo=UTC)
 
 OnProgress = Callable[[int], object]
@@ -42,11 +44,17 @@ def replay(
         _play_calibrated(ledger, observation, settings)
     else:
         _play_mean_value(ledger, observation, settings, on_progress)
-    if _has_criteria(settings):
-        _play_release(ledger, observation, settings, on_progress)
+    _play_release(ledger, observation.series, settings, on_progress)
     on_progress(observation.series.failures)
     events = sorted(ledger.events, key=lambda event: event.time or 0.0)
     return [event.model_copy(update={"announce": True}) for event in events]
+
+
+def notes_on(settings: AssessmentSettings) -> list[str]:
+    """What a replay with these settings cannot show."""
+    if not settings.release.no_open:
+        return []
+    return ["A file does not say which defects were open in the past, so no_open is not replayed."]
 
 
 def _play_calibrated(
@@ -63,62 +71,74 @@ def _play_calibrated(
 def _play_mean_value(
     ledger: Ledger, observation: Observation, settings: AssessmentSettings, on_progress: OnProgress
 ) -> None:
-    def judge(known: Series, selection: Selection) -> None:
+    judged_until = 0.0
+    for known, fit in _fits(observation.series, settings):
         ledger.now = _date_at_end(known)
-        chart = mean_value_chart(known, selection.selected, settings.control)
-        decide_rates(ledger, replace(observation, series=known), chart)
-
-    selection: Selection | None = None
-    fitted = observation.series.until(0.0)
-    for before, known in _refits(observation.series):
-        if selection and before.times.size > fitted.times.size:
-            judge(before, selection)
-        summaries = summarise(selection, fitted, thorough=False) if selection else []
-        choice = selection.selected.name if selection and selection.selected else None
-        selection = select_model(known, settings.model, settings.model_settings, summaries, choice)
-        fitted = known
-        judge(known, selection)
+        firing = [alert.event.time or 0.0 for alert in ledger.memory.firing.values()]
+        episodes = mean_value_episodes(known, fit, settings.control, min([judged_until, *firing]))
+        decide_rates(ledger, replace(observation, series=known), episodes)
+        judged_until = known.end
         on_progress(known.failures)
+
+
+def _fits(series: Series, settings: AssessmentSettings) -> Iterator[tuple[Series, Fit | None]]:
+    """Choosing among all the models is slow, so between choices only the chosen one is refitted."""
+    auto = settings.model == "auto"
+    fit: Fit | None = None
+    chosen_at = 0
+    for time in _refit_times(
+        series, _REFIT_AFTER_GROWTH_UNDER_AUTO if auto else _REFIT_AFTER_GROWTH
+    ):
+        known = series.until(time)
+        name = fit.name if fit else None
+        keeps = known.times.size < chosen_at * (1 + _RESELECT_AFTER_GROWTH)
+        fit = None
+        if name and (keeps if auto else name == settings.model):
+            fit = Fitter(known, settings.model_settings).fit(name)
+        if fit is None or not fit.sound:
+            fit = select_model(
+                known, settings.model, settings.model_settings, previous_choice=name
+            ).selected
+            chosen_at = known.times.size
+        yield known, fit
 
 
 def _play_release(
-    ledger: Ledger, observation: Observation, settings: AssessmentSettings, on_progress: OnProgress
+    ledger: Ledger, series: Series, settings: AssessmentSettings, on_progress: OnProgress
 ) -> None:
-    series = observation.series
-    assessment: Assessment | None = None
-    moments = [moment for pair in _refits(series) for moment in pair]
-    for known in [*moments, series]:
-        assessment = assess(known, settings, previous=assessment)
+    release = settings.release.model_copy(update={"no_open": ()})
+    if all(
+        criterion is None
+        for criterion in (
+            release.reliability,
+            release.remaining_faults,
+            release.intensity,
+            release.fault_free,
+        )
+    ):
+        return
+    settings = settings.model_copy(update={"release": release})
+    # The news is at its best just before a failure, and at its worst just after.
+    times = _refit_times(series, _REFIT_AFTER_GROWTH)
+    if series.counts is None:
+        times = sorted([*times, *np.nextafter(times, 0.0).tolist()])
+    for time in dict.fromkeys([*times, series.end]):
+        known = series.until(time)
         ledger.now = _date_at_end(known)
-        decide_release(ledger, known, assessment.release, announce=True)
+        decide_release(ledger, known, advise(known, settings), announce=True)
         on_progress(known.failures)
 
 
-def _refits(series: Series) -> Iterator[tuple[Series, Series]]:
-    """The series just before, and at, each row at which the model is fitted again."""
+def _refit_times(series: Series, growth: float) -> list[float]:
+    """The time of every row at first, and later whenever the rows have grown by `growth`."""
+    times: list[float] = []
     rows = 0
     while rows < series.times.size:
-        step = 1 if rows < _REFIT_EACH_OF_FIRST else math.ceil(rows * _REFIT_AFTER_GROWTH)
-        time = float(series.times[min(rows + step, series.times.size) - 1])
-        known = series.until(time)
-        yield series.until(float(np.nextafter(time, 0.0))), known
-        rows = known.times.size
-
-
-def _has_criteria(settings: AssessmentSettings) -> bool:
-    """Which defects were open at a past moment is not known, so `no_open` cannot be replayed."""
-    release = settings.release
-    return any(
-        (release.reliability, release.remaining_faults, release.intensity, release.fault_free)
-    )
+        rows = min(rows + max(math.floor(rows * growth), 1), series.times.size)
+        times.append(float(series.times[rows - 1]))
+        rows = int(np.searchsorted(series.times, times[-1], side="right"))
+    return times
 
 
 def _date_at_end(series: Series) -> datetime:
     return series.timeline.date_at(series.end) or _NO_DATE
-
-
-def notes_on(settings: AssessmentSettings) -> list[str]:
-    """What a replay with these settings cannot show."""
-    if not settings.release.no_open:
-        return []
-    return ["A file does not say which defects were open in the past, so no_open is not replayed."]

@@ -28,7 +28,7 @@ def decide(
     `announce` set, if new failures go on feeding it.
     """
     ledger = Ledger(memory, now)
-    decide_rates(ledger, observation, assessment.charts[assessment.chart])
+    decide_rates(ledger, observation, assessment.charts[assessment.chart].episodes)
     had_history = memory.progress is not None and memory.progress.failures > 0
     decide_release(ledger, observation.series, assessment.release, announce=had_history)
     return ledger.memory, ledger.events

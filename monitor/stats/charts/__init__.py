@@ -2,7 +2,7 @@
 
 from monitor.stats.charts.calibrated import calibrated_chart
 from monitor.stats.charts.chart import Chart, ChartState, Episode, RateKind, Tally
-from monitor.stats.charts.mean_value import mean_value_chart
+from monitor.stats.charts.mean_value import mean_value_chart, mean_value_episodes
 from monitor.stats.charts.settings import ChartName, ChartSettings, Sensitivity
 
 __all__ = [
@@ -16,4 +16,5 @@ __all__ = [
     "Tally",
     "calibrated_chart",
     "mean_value_chart",
+    "mean_value_episodes",
 ]

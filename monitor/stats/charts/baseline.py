@@ -16,7 +16,7 @@ _FIRST_TREND_VARIANCE = 0.11
 _STEEPEST_RISE = 1.5
 _STEEPEST_FALL = -20.0
 _BURSTY_LEVEL_NOISE = 0.1
-_RATES = (1e-150, 1e150)
+_LEAST_RATE, _HIGHEST_RATE = 1e-150, 1e150
 
 
 class Temper(NamedTuple):
@@ -83,16 +83,13 @@ class Baseline(NamedTuple):
         rate *= change * math.exp(move if move > -1 else -1)
         if seen < _LONGEST_MEMORY or trend > 0:
             trend -= maturing * stride
-        return Baseline(
-            rate if _RATES[0] < rate < _RATES[1] else self.rate,
-            variance * shrink
-            + stride * (2 * covariance + stride * (trend_variance + noise / 3) + level_noise),
-            trend,
-            trend_variance + noise,
-            covariance + stride * (trend_variance + noise / 2),
-            seen + count,
-            temper,
-        )
+        variance *= shrink
+        variance += stride * (2 * covariance + stride * (trend_variance + noise / 3) + level_noise)
+        covariance += stride * (trend_variance + noise / 2)
+        if not _LEAST_RATE < rate < _HIGHEST_RATE:
+            rate = self.rate
+        fields = rate, variance, trend, trend_variance + noise, covariance, seen + count, temper
+        return tuple.__new__(Baseline, fields)  # Twice as quick as Baseline(...), in a hot loop.
 
     @property
     def memory(self) -> float:

@@ -80,8 +80,10 @@ class GapBurstiness(Burstiness):
     def learn(self, expected: float, rate_variance: float) -> None:
         """Learn from a gap in which `expected` failures were predicted."""
         odds = self._odds + (_FOR_PEOPLE if expected < _TINY else _AGAINST_PEOPLE)
-        self._odds = odds = _LEAST_ODDS if odds < _LEAST_ODDS else min(odds, _MOST_ODDS)
-        people = 0.0 if odds < -2 else min(odds / 4 + 0.5, 1.0)
+        if not _LEAST_ODDS < odds < _MOST_ODDS:
+            odds = _LEAST_ODDS if odds < 0 else _MOST_ODDS
+        self._odds = odds
+        people = 0.0 if odds < -2 else 1.0 if odds > 2 else odds / 4 + 0.5
 
         self._observed = observed = self._observed * _GAPS_KEPT + 1
         self._expected = self._expected * _GAPS_KEPT + expected
@@ -90,15 +92,17 @@ class GapBurstiness(Burstiness):
         miss = 2 * (math.sqrt(observed) - math.sqrt(self._expected))
         surprise = miss * miss * observed / (spread * (1 + 4 * rate_variance))
         kept = 1 - 1 / _MEMORY
-        self._surprise = self._surprise * kept + min(surprise, _GAP_CLIP * self._scatter)
+        most = _GAP_CLIP * self._scatter
+        self._surprise = self._surprise * kept + (surprise if surprise < most else most)
         self._weight = self._weight * kept + 1
         evidence = self._weight + _GAP_PRIOR
         doubt = _GAP_DOUBT * (1 - people) / math.sqrt(evidence)
         estimate = (self._surprise + _GAP_PRIOR) / evidence - doubt
         self._scatter = scatter = (estimate if estimate > 1 else 1.0) + _PEOPLE_EXCESS * people
         self.value = scatter
-        self.caution = min(1 + _GAP_CAUTION * (scatter - 1), _MOST_GAP_CAUTION)
-        if self._for_batches > scatter:
+        caution = 1 + _GAP_CAUTION * (scatter - 1)
+        self.caution = caution if caution < _MOST_GAP_CAUTION else _MOST_GAP_CAUTION
+        if self._for_batches > 1:
             self._allow_for_batches()
 
     def count_batches(self, expected: float) -> None:

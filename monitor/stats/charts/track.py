@@ -3,7 +3,6 @@
 from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -74,7 +73,7 @@ def track_of(steps: Steps, rhythm: Rhythm, strictness: float, constant_rate: boo
 def _warm_up(
     steps: Steps, exposures: Floats, first: int, stop: int
 ) -> tuple[int, float, float] | None:
-    """The first step that can be judged, the rate before it, and the failures that rate rests on."""
+    """The first step that can be judged, the rate before it, and the failures behind that."""
     closed = min(stop, len(steps) - steps.last_is_open)
     telling = first + np.flatnonzero(
         (steps.counts[first:closed] > 0) & (exposures[first:closed] > 0)
@@ -107,12 +106,17 @@ def _follow_gaps(
     watch: GapWatch, steps: Steps, rhythm: Rhythm, first: int, stop: int
 ) -> "array[float]":
     notes = array("d")
-    for step, start, end, before, count, exposure in _rows(steps, rhythm, first, stop):
-        predicted = (*watch.prediction(), watch.burstiness.value)
-        watch.wait(start, end, before, exposure, partial(_time_within, rhythm, step, end))
+
+    def time_of(exposure: float) -> float:
+        return min(rhythm.time_of(step, exposure), end)
+
+    for step, start, end, before, count, exposure in _rows(steps, rhythm, first, stop):  # noqa: B007
+        rate, variance = watch.prediction()
+        burstiness = watch.burstiness.value
+        watch.wait(start, end, before, exposure, time_of)
         if count:
             watch.fail(end, before, exposure)
-        notes.extend((*predicted, watch.rise, watch.fall))
+        notes.fromlist([rate, variance, burstiness, watch.rise, watch.fall])
     return notes
 
 
@@ -144,7 +148,3 @@ def _rows(
         )
     )
     return zip(range(first, stop), starts, ends, before, counts, exposures, strict=True)
-
-
-def _time_within(rhythm: Rhythm, step: int, end: float, exposure: float) -> float:
-    return min(rhythm.time_of(step, exposure), end)

@@ -19,6 +19,8 @@ _FULL_PERIOD = 4.0
 _FALL_LIMIT = 13.0
 _SILENCE_LIMIT = 8.5
 _SILENCE_DOUBT = 0.7
+_TELLING_GAP = 1.5
+"""A gap in which fewer failures were expected than this is no sign of a fall."""
 
 _CAUTION_WITHIN_SURGE = 2.5
 _DOUBT_IN_SPELL = 0.3
@@ -164,9 +166,11 @@ class GapWatch(Watch):
         if self._spell and (passed := self._spell.silence_until_over()) <= exposure:
             self._close(time_of(passed), "returned")
         if self._spell is None:
-            fall = self._fall = self._fall or self._start_fall(start, before)
-            # No fall can signal within less than the usual gap, and most gaps are that short.
-            if fall.observed or exposure * fall.rate > 1:
+            expected = exposure * self._nimble.rate
+            if self._fall is None and expected > _TELLING_GAP:
+                self._fall = self._start_fall(start, before)
+            fall = self._fall
+            if fall and self._could_signal(max(expected, exposure * fall.rate)):
                 needed = max(self._silence_until_fall(fall), passed)
                 if needed <= exposure:
                     self._open(fall, fall.count(time_of(needed), needed))
@@ -177,25 +181,30 @@ class GapWatch(Watch):
 
     def fail(self, time: float, before: float, exposure: float) -> None:
         """Take in the failure that ends the gap."""
-        spell, burstiness = self._spell, self.burstiness.value
-        if self._rise is None or self._rise.evidence() <= 0:
-            self._rise = self._start_rise(time, before)
-        if self._rise:
-            self._rise.observed += 1
+        spell, rise, burstiness = self._spell, self._rise, self.burstiness
+        if rise is None or rise.evidence() <= 0:
+            rise = self._rise = self._start_rise(time, before)
+        if rise:
+            rise.observed += 1
         self._weigh_fall(1.0, exposure)
+        known_burstiness = burstiness.value
         if spell:
             spell.weigh(1.0, 0.0, time)
-        self.burstiness.count_batches(exposure * (spell.run.rate if spell else self._steady.rate))
+        burstiness.count_batches(exposure * (spell.run.rate if spell else self._steady.rate))
         if teacher := self._teacher():
-            self.burstiness.learn(teacher.rate * exposure, teacher.variance)
-        self._learn(1.0, exposure, time, burstiness)
+            burstiness.learn(teacher.rate * exposure, teacher.variance)
+        self._learn(1.0, exposure, time, known_burstiness)
         self._judge_rise(1.0, time, _GAP_RISE_LIMIT)
 
     def silence_until_change(self, waited: float) -> float:
         """The length at which the gap that is passing would change the state."""
         if self._spell:
             return waited + self._spell.silence_until_over()
-        return self._silence_until_fall(self._fall) if self._fall else math.inf
+        return self._silence_until_fall(self._fall or self._start_fall(0.0, 0.0))
+
+    def _could_signal(self, expected: float) -> bool:
+        """A quick bound: a gap adds less evidence than twice the failures expected in it."""
+        return 2 * expected > (1 - max(self.fall, 0.0)) * _SILENCE_LIMIT * self._strictness
 
     def _silence_until_fall(self, fall: Fall) -> float:
         sustained = fall.silence_until(_FALL_LIMIT * self._strictness)
