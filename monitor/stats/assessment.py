@@ -104,12 +104,7 @@ def assess(
     )
     charts: dict[ChartName, Chart] = {
         "mean-value": mean_value_chart(series, selection.selected, settings.control),
-        "calibrated": calibrated_chart(
-            series,
-            settings.control,
-            settings.model,
-            previous.charts["calibrated"] if previous else None,
-        ),
+        "calibrated": calibrated_chart(series, settings.control, settings.model),
     }
     predictor, horizon = _predictor(settings), horizon_for(series, settings.horizon)
     with np.errstate(all="ignore"):

@@ -9,7 +9,7 @@ has kept to one curve gets a narrow forecast, and one that has not gets a wide o
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import gammaincinv, gammaln, ndtri, softmax
+from scipy.special import gammaincinv, gammaln, ndtri
 
 from monitor.stats.advice.candidates import FAMILIES, SLICES, candidates
 from monitor.stats.advice.cells import Cells, burstiness_of, cells_of
@@ -30,8 +30,8 @@ _WANDERS = np.array([0.4, 1.0, 3.0])
 """In multiples of `Constants.wander`. The last follows an abrupt change, but expects no other."""
 _LARGEST_LULL = 0.5
 _LUCK = ndtri(FOR_DRIFT)
-_DRIFT_GROWTH = np.sqrt(AHEAD / (1 + AHEAD))
-_SURGE_FADING = -np.expm1(-AHEAD / 0.2)
+_COURSES = np.array([np.ones_like(AHEAD), -np.expm1(-AHEAD / 0.2), np.sqrt(AHEAD / (1 + AHEAD))])
+"""How the level now, the fading of a surge and the drift each bear on the times ahead."""
 
 
 @dataclass(frozen=True)
@@ -56,11 +56,9 @@ def blend(series: Series, constants: Constants = CONSTANTS) -> Outlook:
     table, burstiness = candidates(), burstiness_of(series)
     cells = cells_of(series, _EDGES)
     noise = max(burstiness, series.failures / _MOST_EVIDENCE)
-    shares = table.shares @ _overlaps(cells)
+    shares = table.shares @ _overlaps(cells).astype(table.shares.dtype)
     wanders = np.append(_STEADY, constants.wander * _WANDERS)
-    filters = [_filter(cells, shares, noise, wander) for wander in wanders]
-    scores, evidence, exposures = (np.array(part) for part in zip(*filters, strict=True))
-    scores += _quick_log(shares) @ (cells.counts / noise)
+    scores, evidence, exposures = _filter(cells, shares, noise, wanders)
     weights = _weights(scores, table.log_priors, constants.trust)
 
     wander, curve = np.divmod(pick_by_weight(weights.ravel()), table.families.size)
@@ -71,7 +69,7 @@ def blend(series: Series, constants: Constants = CONSTANTS) -> Outlook:
     # Draws are always read a time at a time, which is quickest in this order.
     log_rates = np.add(table.log_rates[curve], log_levels, order="F")
     by_family = np.bincount(table.families, weights.sum(axis=0))
-    steady = softmax(scores[0] + table.log_priors)
+    steady = _normalised(scores[0] + table.log_priors)
     return Outlook(
         series=series,
         centre=Paths(series.end, quantiles(log_rates, 0.5)),
@@ -86,9 +84,14 @@ def _weights(scores: Floats, log_priors: Floats, trust: float) -> Floats:
     """A row for each wander, and a column for each curve."""
     full = scores + log_priors
     best = full.max(axis=1)
-    by_wander = softmax(best + np.log(np.exp(full - best[:, None]).sum(axis=1)))
-    by_curve = softmax(np.vstack([full[0], trust * scores[1:] + log_priors]), axis=1)
+    by_wander = _normalised(best + np.log(np.exp(full - best[:, None]).sum(axis=1)))
+    by_curve = _normalised(np.vstack([full[0], trust * scores[1:] + log_priors]))
     return np.asarray(by_wander[:, None] * by_curve)
+
+
+def _normalised(log_weights: Floats) -> Floats:
+    weights = np.exp(log_weights - log_weights.max(axis=-1, keepdims=True))
+    return np.asarray(weights / weights.sum(axis=-1, keepdims=True))
 
 
 def _log_levels(levels: Floats, lull: Floats, wanders: Floats, constants: Constants) -> Floats:
@@ -99,14 +102,7 @@ def _log_levels(levels: Floats, lull: Floats, wanders: Floats, constants: Consta
     drifts = wanders.clip(max=constants.wander) * np.where(_LUCK > 0, constants.upward, 1.0) * _LUCK
     at_once = constants.reversion * lull.clip(0, _LARGEST_LULL)
     in_time = constants.reversion * lull.clip(max=0)
-    start: Floats = np.log(levels) + at_once
-    changes: Floats = np.outer(in_time, _SURGE_FADING) + np.outer(drifts, _DRIFT_GROWTH)
-    return start[:, None] + changes
-
-
-def _quick_log(values: Floats) -> Floats:
-    """Single precision is several times faster, and ample for weighing curves."""
-    return np.log(values.astype(np.float32)).astype(float)
+    return np.asarray(np.column_stack([np.log(levels) + at_once, in_time, drifts]) @ _COURSES)
 
 
 def _overlaps(cells: Cells) -> Floats:
@@ -116,25 +112,35 @@ def _overlaps(cells: Cells) -> Floats:
 
 
 def _filter(
-    cells: Cells, shares: Floats, noise: float, wander: float
-) -> tuple[Floats, float, Floats]:
-    """Each curve's log score, less what `wander` does not change; and the level's gamma law now.
+    cells: Cells, shares: Floats, noise: float, wanders: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Each curve's log score and the level's gamma law now, with a row for each wander.
 
     The level has shape `evidence` and, for each curve, rate `exposure`. Before each cell both are
     discounted by as much as adds the wander's variance to the log level.
     """
-    counts, widths, size = cells.counts / noise, cells.widths, cells.counts.size
-    steps = wander**2 * (widths + np.append(0.0, widths[:-1])) / 2
-    discounts, carried, evidence = np.ones(size), np.zeros(size), 0.0
-    for cell, (count, step) in enumerate(zip(counts.tolist(), steps.tolist(), strict=True)):
-        discounts[cell] = discount = 1 / (1 + evidence * step)
-        carried[cell] = evidence = evidence * discount
-        evidence += count
-    kept = np.cumprod(discounts)
-    exposures = shares @ np.triu(kept / kept[:, None])
+    counts, widths = cells.counts / noise, cells.widths
+    steps = np.outer(wanders**2, (widths + np.append(0.0, widths[:-1])) / 2)
+    discounts, carried = np.array([_discounted(counts, row) for row in steps]).transpose(2, 0, 1)
+    kept = discounts.cumprod(axis=1)
+    memory = np.triu(kept[:, None, :] / kept[:, :, None])
+    exposures = shares @ memory.astype(shares.dtype)
     after = carried + counts
     # Until the first failure there is no level to predict from.
-    known = carried > 0
-    common = (gammaln(after[known]) - gammaln(carried[known])).sum() + carried @ np.log(discounts)
-    scores = _quick_log(exposures) @ (np.append(carried[1:], 0.0) - after) + common
-    return scores, evidence, exposures[:, -1]
+    surprises = np.where(carried > 0, gammaln(after) - gammaln(carried.clip(min=1e-300)), 0.0)
+    common = (surprises + carried * np.log(discounts)).sum(axis=1, keepdims=True)
+    powers = -after
+    powers[:, :-1] += carried[:, 1:]
+    scores = (np.log(exposures) @ powers[:, :, None].astype(shares.dtype))[:, :, 0] + common
+    scores += np.log(shares) @ counts.astype(shares.dtype)
+    return scores, after[:, -1], exposures[:, :, -1].astype(float)
+
+
+def _discounted(counts: Floats, steps: Floats) -> list[tuple[float, float]]:
+    """For each cell, the discount and the evidence carried into it."""
+    evidence, found = 0.0, []
+    for count, step in zip(counts.tolist(), steps.tolist(), strict=True):
+        discount = 1 / (1 + evidence * step)
+        found.append((discount, evidence * discount))
+        evidence = evidence * discount + count
+    return found

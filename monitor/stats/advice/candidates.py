@@ -63,7 +63,7 @@ class Candidates(NamedTuple):
     families: NDArray[np.intp]
     log_priors: Floats
     shares: Floats
-    """Of the failures, in each of `SLICES`."""
+    """Of the failures, in each of `SLICES`. Single precision is quicker, and ample for weighing."""
     log_rates: Floats
     """At each of `AHEAD`."""
     fallen: Floats
@@ -78,6 +78,7 @@ def candidates() -> Candidates:
     families = np.repeat(np.arange(sizes.size), sizes)
     order = np.argsort(log_rates[:, np.searchsorted(AHEAD, 0.25)], kind="stable")
     fallen = shares[:, -1] / shares.max(axis=1)
+    shares = shares.astype(np.float32)
     priors = np.array([family.prior for family in FAMILIES]) / sizes
     log_priors = np.log(priors[families])
     return Candidates(

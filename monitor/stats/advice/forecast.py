@@ -1,5 +1,7 @@
 """How many more failures will come."""
 
+from datetime import datetime, timedelta
+
 import numpy as np
 
 from monitor.common.records import Estimate
@@ -7,7 +9,7 @@ from monitor.stats.advice.outlook import Outlook
 from monitor.stats.advice.phrases import Phrases, bounds, count, counted
 from monitor.stats.advice.records import Curve, Forecast
 from monitor.stats.series import Series
-from monitor.stats.timeline import Floats
+from monitor.stats.timeline import Floats, Timeline
 
 _CURVE_STEPS = np.array([0.04, 0.12, 0.25, 0.4, 0.6, 0.8])
 _LEAST_WEIGHT_LISTED = 0.001
@@ -56,15 +58,22 @@ def forecast_curve(outlook: Outlook, final: Forecast) -> Curve:
 
 def drawn(series: Series, times: Floats, *columns: Floats) -> Curve:
     """`columns` are the values and, for a band, its low and high edges."""
-    timeline = series.timeline
     return Curve(
         times=times.tolist(),
-        dates=[timeline.date_at(time) for time in times.tolist()] if timeline.dated else [],
+        dates=_dates(series.timeline, times) if series.timeline.dated else [],
         **{
             name: column.tolist()
             for name, column in zip(("values", "low", "high"), columns, strict=False)
         },
     )
+
+
+def _dates(timeline: Timeline, times: Floats) -> list[datetime | None]:
+    """From the wall clock's days where possible, since asking for each date is slow."""
+    first, last = (timeline.date_at(float(time)) for time in times[[0, -1]])
+    if first and last and (days := timeline.week_position(times)) is not None:
+        return [first + timedelta(day) for day in (days - days[0]).tolist()]
+    return [timeline.date_at(time) for time in times.tolist()]
 
 
 def _further_failures(outlook: Outlook, ends: Floats) -> list[Estimate]:

@@ -1,6 +1,6 @@
 """Possible courses of the failure rate from now on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Protocol
 
@@ -38,6 +38,7 @@ class Paths:
     now: float
     log_rates: Floats
     """Of the failures in a stretch as long as `now`."""
+    _known: dict[tuple[bytes, tuple[int, ...]], Floats] = field(default_factory=dict, repr=False)
 
     def intensity(self, t: ArrayLike) -> Floats:
         step, into = self._place(t)
@@ -72,6 +73,10 @@ class Paths:
         return step, ahead - AHEAD[step]
 
     def _from_now(self, t: ArrayLike) -> Floats:
-        step, into = self._place(t)
-        within: Floats = self._scales[..., step] * np.expm1(self._slopes[..., step] * into)
-        return self._totals[..., step] + within
+        """Remembered, since the criteria and the costs all ask about the same times."""
+        times = np.asarray(t, dtype=float)
+        if (key := (times.tobytes(), times.shape)) not in self._known:
+            step, into = self._place(times)
+            within = self._scales[..., step] * np.expm1(self._slopes[..., step] * into)
+            self._known[key] = self._totals[..., step] + within
+        return self._known[key]

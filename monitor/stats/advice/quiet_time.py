@@ -16,9 +16,8 @@ from monitor.stats.advice.waiting import SIGHT, times_in_sight
 
 _KNEE = 0.5
 """In multiples of the time observed. Past it, a load falls as a power of the quiet time."""
-_USUAL_POWER = 4.5
-_MOST_TRIES = 8
-_CLOSE_ENOUGH = 0.1
+_MOST_TRIES = 6
+_CLOSE_ENOUGH = 0.15
 """The share by which the answer may exceed the least that would do."""
 _FAR = 5.0
 
@@ -44,26 +43,31 @@ def quiet_time_needed(
         load = max(gauge.deciding_load(later, times) for gauge in gauges)
         return float(np.clip(np.log(load), -_FAR, _FAR))
 
-    return period_at(_first_at_or_below_zero(excess, math.log1p(SIGHT / _KNEE)))
+    # The more failures there have been, the more telling a quiet spell is.
+    usual_power = min(max(outlook.series.failures, 10), 2000) ** (1 / 3)
+    return period_at(_first_at_or_below_zero(excess, usual_power, math.log1p(SIGHT / _KNEE)))
 
 
-def _first_at_or_below_zero(excess: Callable[[float], float], farthest: float) -> float:
+def _first_at_or_below_zero(
+    excess: Callable[[float], float], slope: float, farthest: float
+) -> float:
     """A secant search that returns only a place it has tried. Each try costs a whole forecast."""
-    place, found, slope = 0.0, excess(0.0), _USUAL_POWER
-    if found <= 0:
+    short, too_high = 0.0, excess(0.0)
+    if too_high <= 0:
         return 0.0
-    short, enough = 0.0, math.inf
+    enough, spare = math.inf, 0.0
     for _ in range(_MOST_TRIES):
-        root = place + found / slope
-        if not short <= root <= enough:
-            root = (short + enough) / 2
+        root = short + too_high / slope
         tolerance = _CLOSE_ENOUGH * -math.expm1(-root)
         if enough - root <= tolerance or short >= farthest:
             break
-        last_place, last_found = place, found
         place = min(root + tolerance / 2, farthest)
-        found = excess(place)
-        # Where the load stalls or rises, the steps lengthen.
-        slope = max((last_found - found) / (place - last_place), slope / 3)
-        short, enough = (place, enough) if found > 0 else (short, place)
+        if (found := excess(place)) > 0:
+            # Where the load stalls or rises, the steps lengthen.
+            slope = max((too_high - found) / (place - short), slope / 3)
+            short, too_high = place, found
+        else:
+            enough, spare = place, -found
+        if math.isfinite(enough):
+            slope = (too_high + spare) / (enough - short)
     return enough

@@ -71,6 +71,15 @@ def test_without_planned_effort_the_answer_is_in_test_hours(read):
     assert "set planned_hours_per_week" in release.hints[0]
 
 
+@pytest.mark.parametrize("axis", ["calendar", "working", "effort"])
+def test_a_curves_dates_are_those_of_its_times(read, axis):
+    series = read(axis, zone="Europe/Oslo")
+    curve = advice(series, intensity="1/week").reliability_curve
+    for time, drawn in zip(curve.times, curve.dates, strict=True):
+        exact = series.timeline.date_at(time)
+        assert drawn == exact or abs(drawn - exact) < timedelta(seconds=1)
+
+
 def test_a_planned_day_lasts_until_its_end(read):
     planned = advice(read("calendar"), intensity="1/week", planned_date="2024-05-01").planned
     assert planned.date == datetime(2024, 5, 1, 23, 59, 59, tzinfo=UTC)

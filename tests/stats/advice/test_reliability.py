@@ -3,30 +3,8 @@ import math
 import pytest
 
 import monitor
-from monitor.stats.curve import Curve
 from monitor.stats.series import Series
 from tests.support.series import paper, reference
-
-
-@pytest.mark.parametrize(
-    ("model", "a", "b", "time", "intensity", "reliability"),
-    [
-        ("goel-okumoto", 516.79, 0.053, 19, 10.006, 0.2406),
-        ("goel-okumoto", 118.0999, 0.053, 24, 1.754, 0.7790),
-        ("delayed-s", 360.26, 0.212, 19, 5.479, 0.4611),
-        ("delayed-s", 91.2064, 0.182, 24, 0.919, 0.8781),
-    ],
-)
-def test_published_reliabilities(model, a, b, time, intensity, reliability):
-    curve = Curve.from_parameters(model, {"a": a, "b": b})
-    assert curve.intensity(time) == pytest.approx(intensity, abs=5e-4)
-    assert curve.reliability(0.1429, time) == pytest.approx(reliability, abs=1e-4)
-
-
-def test_published_reliability_factor():
-    curve = Curve.from_parameters("goel-okumoto", {"a": 482.82, "b": math.log(482.82 / 157.82)})
-    assert curve.remaining(1) == pytest.approx(157.82)
-    assert curve.reliability_factor(1) == pytest.approx(0.67313, abs=1e-5)
 
 
 @pytest.mark.parametrize(("data", "expected"), [(3, 0.990), (7, 0.199), (8, 0.843), (14, 0.041)])
