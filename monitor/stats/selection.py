@@ -45,7 +45,6 @@ def select_model(
     series: Series,
     model: str = "auto",
     settings: ModelSettings = DEFAULT_SETTINGS,
-    previous: Sequence[ModelSummary] = (),
     previous_choice: str | None = None,
 ) -> Selection:
     """Fits `model`, or every model for `auto`.
