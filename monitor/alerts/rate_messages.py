@@ -91,7 +91,7 @@ class RateMessages:
         """`14 defects in 2 days, where 4 were expected (1 to 9).`"""
         none = f"{'no' if lower else 'No'} {self._noun}s"
         seen = quantity(tally.observed, self._noun) if tally.observed else none
-        span = tally.until - episode.onset
+        span = self._end_of(tally) - episode.onset
         if span <= 0:
             return f"{seen} at the same moment."
         during = f"{seen} in {self.observation.series.timeline.describe(span)}"
@@ -100,6 +100,13 @@ class RateMessages:
         expected = number(round(tally.expected, 1 if tally.expected < 3 else 0))
         verb = "was" if expected == "1" else "were"
         return f"{during}, where {expected} {verb} expected ({tally.low:,} to {tally.high:,})."
+
+    def _end_of(self, tally: Tally) -> float:
+        """A period that is still running was compared with a whole one, so it is told as one."""
+        series = self.observation.series
+        if series.last_period_open and series.times.size > 2 and tally.until >= series.last_time:
+            return max(tally.until, float(2 * series.times[-2] - series.times[-3]))
+        return tally.until
 
     def _shared(self, episode: Episode, tally: Tally) -> str:
         """Names the component that holds most of a surge, unless it always held that much."""

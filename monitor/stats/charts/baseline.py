@@ -9,10 +9,10 @@ from typing import NamedTuple, Self
 
 _HEAD_START = 1.5
 _LONGEST_MEMORY = 180.0
-_PERIODS_REMEMBERED = 15
-"""However many failures a period holds, the memory spans this many of them."""
+_BATCHES_REMEMBERED = 15
+"""However many failures a period or a batch holds, the memory spans this many of them."""
 _FIRST_DOUBT = 0.05
-_FIRST_TREND_VARIANCE = 0.11
+_FIRST_TREND_VARIANCE = 0.06
 _STEEPEST_RISE = 1.5
 _STEEPEST_FALL = -20.0
 _BURSTY_LEVEL_NOISE = 0.1
@@ -28,9 +28,9 @@ class Temper(NamedTuple):
     """How fast the trend turns downwards while a project is young."""
 
 
-STEADY = Temper(0.22, 0.004, 0.25)
+STEADY = Temper(0.2, 0.004, 0.38)
 """Too stiff to take the start of a surge for a trend."""
-NIMBLE = Temper(0.22, 8.0, 0.25)
+NIMBLE = Temper(0.2, 8.0, 0.38)
 """Follows the rate down as the faults run out."""
 FIXED = Temper(0.0, 0.0, 0.0)
 
@@ -62,23 +62,23 @@ class Baseline(NamedTuple):
         shrink = 1 / (1 + weight * count)
         change = 1 / (shrink * (1 + weight * rate * exposure))
         if temper is FIXED:
-            return Baseline(rate * change, variance * shrink, 0.0, 0.0, 0.0, seen, temper)
+            return Baseline(rate * change, variance * shrink, 0.0, 0.0, 0.0, seen + count, temper)
 
         gain = covariance / variance
         trend += gain * (math.log(change) + variance * (1 - shrink) / 2)
         if trend > _STEEPEST_RISE:
             trend = _STEEPEST_RISE
-        elif trend * burstiness < _STEEPEST_FALL:
-            trend = _STEEPEST_FALL / burstiness
+        elif trend * burstiness * burstiness < _STEEPEST_FALL:
+            # Among bursts, a steep fall is more likely the lull after one.
+            trend = _STEEPEST_FALL / (burstiness * burstiness)
         trend_variance -= gain * covariance * (1 - shrink)
         covariance *= shrink
 
         level_noise, trend_noise, maturing = temper
         level_noise += _BURSTY_LEVEL_NOISE * (1 - 1 / burstiness)
-        if seen > _LONGEST_MEMORY and seen > _PERIODS_REMEMBERED * count:
-            stride = math.log1p(count / max(_LONGEST_MEMORY, _PERIODS_REMEMBERED * count))
-        else:
-            stride = math.log1p(count / seen)
+        memory = _BATCHES_REMEMBERED * (count if count > burstiness else burstiness)
+        memory = memory if memory > _LONGEST_MEMORY else _LONGEST_MEMORY
+        stride = math.log1p(count / (seen if seen < memory else memory))
         noise, move = trend_noise * stride, trend * stride
         rate *= change * math.exp(move if move > -1 else -1)
         if seen < _LONGEST_MEMORY or trend > 0:

@@ -14,7 +14,7 @@ _GAPS_KEPT = math.exp(-1 / 4)
 _GAP_PRIOR = 20.0
 _GAP_DOUBT = 6.0
 _GAP_CLIP = 6.0
-_GAP_CAUTION = 2.3
+_GAP_CAUTION = 3.2
 _MOST_GAP_CAUTION = 5.0
 """With more, a threefold surge would be over before it was found."""
 
@@ -25,7 +25,8 @@ _AGAINST_PEOPLE = math.log(0.92 / (1 - _TINY))
 _LEAST_ODDS, _FIRST_ODDS, _MOST_ODDS = -4.0, -3.0, 8.0
 _PEOPLE_EXCESS = 0.45
 
-_WITHIN_BATCH = 0.05
+_PAUSE = 20.0
+"""A batch lies between gaps that are this many times as long as its own."""
 _BATCHES_REMEMBERED = 20
 _BATCH_BY_CHANCE = 2
 _CAUTION_PER_BATCHED = 0.4
@@ -73,6 +74,7 @@ class GapBurstiness(Burstiness):
         self._observed = self._expected = self._spread = 0.0
         self._odds = _FIRST_ODDS
         self._scatter = 1.0
+        self._gap_before_batch = self._batch_length = 0.0
         self._batch = 1
         self._batches = deque([1, 1], maxlen=_BATCHES_REMEMBERED)
         self._for_batches = 0.0
@@ -105,11 +107,15 @@ class GapBurstiness(Burstiness):
         if self._for_batches > 1:
             self._allow_for_batches()
 
-    def count_batches(self, expected: float) -> None:
+    def count_batches(self, gap: float) -> None:
         """The usual batch is the second largest of late, so that one import sets no habit."""
-        if expected < _WITHIN_BATCH:
+        if gap * _PAUSE <= self._gap_before_batch and (
+            self._batch < _PAUSE / 2 or gap * self._batch <= _PAUSE * self._batch_length
+        ):
+            self._batch_length += gap
             self._batch += 1
             return
+        self._gap_before_batch, self._batch_length = gap, 0.0
         self._batches.append(self._batch)
         if self._batch > _BATCH_BY_CHANCE or self._for_batches:
             usual = sorted(self._batches)[-2]

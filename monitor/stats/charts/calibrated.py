@@ -18,9 +18,7 @@ _STRICTNESS = {"low": 1.4, "normal": 1.0, "high": 0.75}
 _MOST_EVIDENCE_SHOWN = 3.0
 
 
-def calibrated_chart(
-    series: Series, settings: ChartSettings, model: str = "auto", previous: Chart | None = None
-) -> Chart:
+def calibrated_chart(series: Series, settings: ChartSettings, model: str = "auto") -> Chart:
     """Later data never change a point or an episode's start, so one pass is also a replay.
 
     Of the models only `constant-rate` matters: it keeps the baseline from following any trend.

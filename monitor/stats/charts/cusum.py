@@ -7,7 +7,7 @@ from monitor.stats.charts.baseline import FIXED, Baseline
 from monitor.stats.charts.counts import Count
 
 _FALL_TRUST = 4.0
-_FALL_STEEPENING = 7.0
+_FALL_STEEPENING = 9.0
 """A rate that is falling may fall this much faster as the last faults go, and still be normal."""
 _YOUNG_FALL = 12.0
 
@@ -53,7 +53,8 @@ class Run:
 class Rise(Run):
     __slots__ = ()
 
-    FACTOR = 2.9
+    FACTOR = 2.15
+    """Below threefold, since the baseline errs on the high side."""
     _LOG_FACTOR = math.log(FACTOR)
 
     def evidence(self) -> float:

@@ -10,8 +10,9 @@ from monitor.stats.charts.cusum import Rise, Run
 _RELIEF_AFTER_RISE = 4.0
 _RELIEF_AFTER_FALL = 2.5
 _BURSTY_RELIEF_POWER = 0.7
-_STILL_GOING = 1.0
-"""With less relief than this, the change is taken to go on."""
+_LARGEST_SURGE = 3.5
+_STILL_GOING = 1.5
+"""With less relief than this the change goes on. In a fall, one failure alone gives nearly it."""
 _RISE_SETTLES_EXPECTED = 20.0
 _RISE_SETTLES_OBSERVED = 150.0
 _FALL_SETTLES_OBSERVED = 8.0
@@ -30,7 +31,9 @@ class Spell:
 
     def __post_init__(self) -> None:
         self.rising = isinstance(self.run, Rise)
-        self._caution: float = self.run.caution**_BURSTY_RELIEF_POWER
+        self._factor = self.run.FACTOR
+        self._follow_size()
+        self._caution: float = max(self.run.caution**_BURSTY_RELIEF_POWER, self.run.burstiness)
 
     @property
     def observed_since_signal(self) -> float:
@@ -60,21 +63,28 @@ class Spell:
         run = self.run
         run.observed += count
         run.expected += run.rate * exposure
-        support = count * math.log(run.FACTOR) - (run.FACTOR - 1) * run.rate * exposure
+        support = count * math.log(self._factor) - (self._factor - 1) * run.rate * exposure
         self.relief = max(self.relief - support / self._caution, 0.0)
         if not self.relief:
             self.peak = run.count(until)
+            self._follow_size()
 
     def silence_until_over(self) -> float:
         """The exposure without a failure that would end it."""
         if not self.rising:
             return math.inf
         left = (_RELIEF_AFTER_RISE - self.relief) * self._caution
-        return left / ((self.run.FACTOR - 1) * self.run.rate)
+        return left / ((self._factor - 1) * self.run.rate)
 
     @property
     def _expected_since_signal(self) -> float:
         return self.run.expected - self.signal.expected
+
+    def _follow_size(self) -> None:
+        """The end of a large surge is plain sooner than that of a small one."""
+        if self.rising:
+            size = self.peak.observed / (self.peak.expected + 1)
+            self._factor = min(max(size, self.run.FACTOR), _LARGEST_SURGE)
 
     def _has_lasted(self, observed: float, expected: float) -> bool:
         """Time must have passed too, or an import would count."""

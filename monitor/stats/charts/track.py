@@ -21,8 +21,8 @@ _MOST_TIES_PER_GAP = 4
 """An import among the first failures says little of the rate."""
 
 # Testing often takes a while to reach full pace, so the steady baseline starts high and rising.
-_RAMP_FACTOR = 1.6
-_RAMP_TREND = 1.0
+_RAMP_FACTOR = 1.45
+_RAMP_TREND = 1.4
 
 _COLUMNS = 5
 

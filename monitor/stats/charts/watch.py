@@ -1,6 +1,7 @@
 """Follows one phase of a project step by step, and opens and closes its episodes."""
 
 import math
+from collections import deque
 from collections.abc import Callable
 
 from monitor.stats.charts.baseline import Baseline
@@ -11,17 +12,22 @@ from monitor.stats.charts.cusum import Fall, Rise, Run
 from monitor.stats.charts.spell import Spell
 
 # Evidence that signals, in log likelihood ratio. `python -m benchmarks.alerts` measures them.
-_GAP_RISE_LIMIT = 6.3
-_COUNT_RISE_LIMIT = 10.0
-_FULL_PERIOD_DISCOUNT = 6.0
+_GAP_RISE_LIMIT = 4.85
+_COUNT_RISE_LIMIT = 9.0
+_FULL_PERIOD_DISCOUNT = 4.6
 """Fuller periods give a chance run fewer looks, so they need less evidence."""
 _FULL_PERIOD = 4.0
-_FALL_LIMIT = 13.0
+_FALL_LIMIT = 15.0
 _SILENCE_LIMIT = 8.5
 _SILENCE_DOUBT = 0.7
+_PAUSES_REMEMBERED = 4
+_BEYOND_USUAL_PAUSE = 1.5
 _TELLING_GAP = 1.5
 """A gap in which fewer failures were expected than this is no sign of a fall."""
 
+_MATURE_FAILURES = 160
+_MATURE_CAUTION = 0.8
+"""A baseline that is known better finds a surge more surely, so some of that is spent on quiet."""
 _CAUTION_WITHIN_SURGE = 2.5
 _DOUBT_IN_SPELL = 0.3
 _DOUBT_AFTER_SPELL = 0.05
@@ -57,8 +63,8 @@ class Watch:
     def end_phase(self, time: float) -> None:
         self._close(time, "new-phase")
 
-    def _start_rise(self, onset: float, before: float) -> Rise | None:
-        spell, caution = self._spell, self.burstiness.caution
+    def _start_rise(self, onset: float, before: float, least_caution: float = 1.0) -> Rise | None:
+        spell, caution = self._spell, max(self.burstiness.caution, least_caution)
         if spell and spell.rising:
             if not spell.has_level:
                 return None
@@ -157,6 +163,8 @@ class GapWatch(Watch):
     ) -> None:
         super().__init__(steady, nimble, strictness)
         self.burstiness = burstiness
+        self._pauses = deque([0.0, 0.0], maxlen=_PAUSES_REMEMBERED)
+        """The gaps in which the latest falls signalled."""
 
     def wait(
         self, start: float, end: float, before: float, exposure: float, time_of: TimeOf
@@ -174,6 +182,7 @@ class GapWatch(Watch):
                 needed = max(self._silence_until_fall(fall), passed)
                 if needed <= exposure:
                     self._open(fall, fall.count(time_of(needed), needed))
+                    self._pauses.append(exposure)
         if self._spell:
             self._spell.weigh(0.0, exposure, end)
         if self._rise:
@@ -183,14 +192,18 @@ class GapWatch(Watch):
         """Take in the failure that ends the gap."""
         spell, rise, burstiness = self._spell, self._rise, self.burstiness
         if rise is None or rise.evidence() <= 0:
-            rise = self._rise = self._start_rise(time, before)
+            age = self._steady.seen / _MATURE_FAILURES
+            least_caution = 1 + _MATURE_CAUTION * (age * age * age if age < 1 else 1.0)
+            rise = self._rise = self._start_rise(time, before, least_caution)
         if rise:
             rise.observed += 1
         self._weigh_fall(1.0, exposure)
+        if self.fall >= 1:  # Excused as a usual pause.
+            self._fall, self.fall = None, 0.0
         known_burstiness = burstiness.value
         if spell:
             spell.weigh(1.0, 0.0, time)
-        burstiness.count_batches(exposure * (spell.run.rate if spell else self._steady.rate))
+        burstiness.count_batches(exposure)
         if teacher := self._teacher():
             burstiness.learn(teacher.rate * exposure, teacher.variance)
         self._learn(1.0, exposure, time, known_burstiness)
@@ -208,7 +221,9 @@ class GapWatch(Watch):
 
     def _silence_until_fall(self, fall: Fall) -> float:
         sustained = fall.silence_until(_FALL_LIMIT * self._strictness)
-        return min(sustained, self._longest_silence(self._nimble))
+        # A pause that has come twice, such as the night between two test runs, is a habit.
+        usual = _BEYOND_USUAL_PAUSE * sorted(self._pauses)[-2]
+        return max(min(sustained, self._longest_silence(self._nimble)), usual)
 
 
 class CountWatch(Watch):

@@ -1,0 +1,267 @@
+"""The calibrated chart on simulated projects. benchmarks/alerts.py measures its rates in full."""
+
+import json
+import math
+from dataclasses import replace
+from datetime import UTC, datetime
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from benchmarks.projects import by_day, counted, in_control, office_tracker, with_surge
+from monitor.defects.timelines import CalendarTimeline
+from monitor.stats.charts import ChartSettings, calibrated_chart
+from monitor.stats.series import Series
+from tests.support.series import paper
+
+UP, DOWN = "rate-increase", "rate-decrease"
+
+
+def chart_of(series, model="auto", **settings):
+    return calibrated_chart(series, ChartSettings(**settings), model)
+
+
+def story(series, **settings):
+    return [(e.kind, e.ending) for e in chart_of(series, **settings).episodes]
+
+
+def gaps(count, mean=1.0, seed=0):
+    """More regular than chance, so that they raise nothing by themselves."""
+    return np.random.default_rng(seed).gamma(4, mean / 4, count)
+
+
+def history(*stretches, quiet=0.0):
+    times = np.cumsum(np.concatenate(stretches))
+    return Series.from_times(times, times[-1] + quiet)
+
+
+def dated(series):
+    return replace(series, timeline=CalendarTimeline(origin=datetime(2024, 1, 1, tzinfo=UTC)))
+
+
+def counts(*values):
+    return Series.from_counts(np.arange(1, len(values) + 1), values)
+
+
+def projects(curve, failures, cases):
+    random = np.random.default_rng(11)
+    return [in_control(curve, failures, random) for _ in range(cases)]
+
+
+def test_the_limits_are_quantiles_of_the_unit_exponential():
+    chart = chart_of(paper("xie2002"))
+    assert (chart.lower, chart.center, chart.upper) == pytest.approx(
+        (0.001351, 0.6931, 6.6077), rel=1e-4
+    )
+    assert len(chart.values) == 29
+
+
+@pytest.mark.parametrize("curve", ["constant rate", "concave", "S-shaped"])
+def test_in_control_its_points_follow_their_limits_and_alerts_are_rare(curve):
+    charts = [chart_of(series) for series in projects(curve, 400, 15)]
+    values = np.array([v for chart in charts for v in chart.values if v is not None])
+    assert np.mean(values < math.log(2)) == pytest.approx(0.5, abs=0.04)
+    assert sum(len(chart.below) + len(chart.above) for chart in charts) < 0.006 * values.size
+    assert sum(len(chart.episodes) for chart in charts) < 0.003 * values.size
+
+
+def test_in_control_counts_stay_within_their_own_limits():
+    charts = [chart_of(counted(series, 2.0)) for series in projects("concave", 400, 30)]
+    outside = sum(len(chart.below) + len(chart.above) for chart in charts)
+    assert outside < 0.006 * sum(len(chart.values) for chart in charts)
+    assert charts[0].centers[5] > 3 * charts[0].centers[-1]
+
+
+def test_a_threefold_rise_is_found_soon():
+    def delay(series):
+        episodes = chart_of(with_surge(series, 80, 30)).episodes
+        return min(
+            (e.failure - 80 for e in episodes if e.kind == UP and e.failure > 80), default=99
+        )
+
+    delays = np.array([delay(series) for series in projects("constant rate", 200, 60)])
+    assert np.median(delays) <= 15
+    assert np.mean(delays <= 30) >= 0.8
+
+
+@pytest.mark.parametrize("name", ["xie2002", "ntds26", "wood1", "wood2", "pham2000"])
+def test_ordinary_growth_ends_in_control(name):
+    assert chart_of(paper(name)).state == "in-control"
+
+
+def eventful():
+    surge = history(gaps(90), gaps(40, 0.15, 1), gaps(30, 1, 2), [40.0], gaps(30, 1, 3))
+    office = office_tracker(6, 500, np.random.default_rng(4))
+    office = with_surge(office, 400, 60, 6)
+    return [surge, counted(surge, 3.0), office, by_day(office), replace(surge, phases=(93.0,))]
+
+
+@given(st.sampled_from(eventful()), st.floats(0.02, 1))
+def test_later_data_change_no_point_and_no_verdict(series, share):
+    known = series.until(share * series.end)
+    whole, early = chart_of(series), chart_of(known)
+    points = len(early.values)
+    assert whole.episodes
+    assert early.values == whole.values[:points]
+    assert early.uppers == whole.uppers[:points]
+    assert early.below == [point for point in whole.below if point <= points]
+    assert early.above == [point for point in whole.above if point <= points]
+    begun = [e for e in whole.episodes if e.signalled <= known.end]
+    assert [(e.kind, e.failure, e.signal) for e in early.episodes] == [
+        (e.kind, e.failure, e.signal) for e in begun
+    ]
+    assert [e.ended for e in early.episodes] == [
+        e.ended if e.ended is not None and e.ended <= known.end else None for e in begun
+    ]
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1e9])
+def test_the_unit_of_time_changes_nothing(unit):
+    series = eventful()[0]
+    scaled = Series.from_times(series.times * unit)
+    assert [e.failure for e in chart_of(scaled).episodes] == [
+        e.failure for e in chart_of(series).episodes
+    ]
+
+
+GAP = st.one_of(st.just(0.0), st.floats(1e-9, 1e9), st.floats(0.5, 2))
+
+
+@given(st.lists(GAP, max_size=60), GAP, st.sampled_from(["auto", "constant-rate"]))
+def test_any_failure_times_give_strict_json(lengths, quiet, model):
+    times = np.cumsum(lengths)
+    chart = chart_of(Series.from_times(times, times.max(initial=0.0) + quiet), model)
+    assert json.dumps(chart.model_dump(), allow_nan=False)
+
+
+@given(st.lists(st.one_of(st.integers(0, 5), st.integers(0, 10**7)), min_size=1, max_size=40))
+def test_any_counts_give_strict_json(values):
+    assert json.dumps(chart_of(counts(*values)).model_dump(), allow_nan=False)
+
+
+def test_the_first_failures_are_too_early_to_judge():
+    chart = chart_of(history(gaps(4)))
+    assert (chart.state, chart.values) == ("too-early", [None] * 3)
+
+
+def test_a_surge_is_one_episode_and_the_calm_after_it_is_no_decrease():
+    series = history(gaps(100), gaps(50, 0.2, 1), gaps(80, 1, 2))
+    (episode,) = chart_of(series).episodes
+    assert (episode.kind, episode.ending) == (UP, "returned")
+    assert 100 < episode.failure <= 115
+    assert series.times[149] < episode.ended < series.times[165]
+    assert episode.peak.observed > 3 * episode.peak.high / 2
+
+
+def test_a_lasting_change_becomes_the_baseline():
+    assert story(history(gaps(100), gaps(300, 0.25, 1))) == [(UP, "settled")]
+    assert story(history(gaps(100), gaps(60, 10, 1))) == [(DOWN, "settled")]
+
+
+def test_a_surge_that_grows_is_a_new_episode():
+    series = history(gaps(100), gaps(35, 0.25, 1), gaps(50, 0.02, 2))
+    assert story(series) == [(UP, "overtaken"), (UP, None)]
+
+
+def test_a_silence_signals_at_the_moment_foretold_without_a_failure():
+    moment = chart_of(history(gaps(80), quiet=0.5)).next_change
+    series = history(gaps(80))
+    assert 6 < moment - series.end < 20
+    assert story(series.until(moment - 0.01)) == []
+    (episode,) = chart_of(series.until(moment + 0.01)).episodes
+    assert (episode.kind, episode.failure, episode.ended) == (DOWN, 80, None)
+    assert episode.signalled == pytest.approx(moment)
+
+
+def test_a_silence_ends_when_failures_return():
+    assert story(history(gaps(80), [60.0], gaps(60, 1, 1))) == [(DOWN, "returned")]
+
+
+def test_a_surge_ends_at_the_moment_foretold_without_a_failure():
+    series = history(gaps(80), gaps(20, 0.1, 1), quiet=0.5)
+    moment = chart_of(series).next_change
+    assert story(series.until(moment - 0.01)) == [(UP, None)]
+    assert story(series.until(moment + 0.01)) == [(UP, "returned")]
+
+
+def test_counts_signal_both_ways():
+    calm = [9, 11, 10, 8, 12] * 4
+    assert story(counts(*calm, 32, 29, *calm)) == [(UP, "returned")]
+    assert story(counts(*calm, 0, 0, 0)) == [(DOWN, None)]
+
+
+def test_a_period_still_running_can_signal_a_rise_but_no_fall():
+    def running(count):
+        return replace(counts(*[90, 110, 100] * 5, count), last_period_open=True)
+
+    assert story(running(400)) == [(UP, None)]
+    assert (story(running(0)), chart_of(running(0)).below) == ([], [])
+
+
+@pytest.mark.parametrize("spacing", [0.0, 1e-5])
+def test_an_import_is_one_episode_and_leaves_the_chart_alert(spacing):
+    series = history(gaps(100), np.full(500, spacing), gaps(100, 1, 1), gaps(50, 0.1, 2))
+    assert story(series) == [(UP, "returned"), (UP, None)]
+
+
+@pytest.mark.parametrize("spacing", [0.0, 1e-5])
+def test_an_import_at_the_start_raises_no_increase(spacing):
+    kinds = [kind for kind, _ in story(history(np.full(500, spacing), gaps(200)))]
+    assert kinds in ([], [DOWN])
+
+
+@pytest.mark.parametrize("batch", [5, 30, 200])
+@pytest.mark.parametrize("spacing", [0.0, 2e-5])
+def test_nightly_batches_are_learned(batch, spacing):
+    sizes = np.random.default_rng(5).poisson(batch, 60)
+    times = np.concatenate([night + spacing * np.arange(n) for night, n in enumerate(sizes)])
+    episodes = chart_of(dated(Series.from_times(times))).episodes
+    assert len(episodes) <= 4
+    assert all(episode.signalled < 7 for episode in episodes)
+
+
+def test_nights_and_weekends_are_learned():
+    series = office_tracker(25, 2500, np.random.default_rng(6))
+    for shape in (series, by_day(series)):
+        chart = chart_of(shape)
+        assert len([e for e in chart.episodes if e.kind == UP]) <= 0.005 * series.failures
+    *_, saturday, sunday = chart.centers[:48]
+    assert max(saturday, sunday) < np.mean(chart.centers[41:46]) / 2
+    assert chart_of(series).burstiness > 1.4
+
+
+def test_independent_failures_are_not_taken_for_bursts():
+    learned = [chart_of(dated(s)).burstiness for s in projects("constant rate", 200, 20)]
+    assert np.median(learned) == 1
+
+
+def test_a_phase_starts_the_baseline_afresh():
+    series = history(gaps(100), gaps(60, 0.1, 1))
+    phased = replace(series, phases=(float(series.times[99]) + 1e-6,))
+    assert story(series) == [(UP, None)]
+    assert story(phased) == []
+    assert story(replace(counted(series, 1.0), phases=phased.phases)) == []
+
+
+def test_a_phase_ends_the_open_episode():
+    series = history(gaps(100), gaps(40, 0.1, 1), quiet=0.1)
+    chart = chart_of(replace(series, phases=(series.end - 0.05,)))
+    assert (chart.episodes[0].ending, chart.state) == ("new-phase", "too-early")
+
+
+def test_sensitivity_trades_noise_for_speed():
+    series = history(gaps(100), gaps(60, 0.25, 1))
+    high, normal, low = (
+        chart_of(series, sensitivity=level).episodes[0].failure
+        for level in ("high", "normal", "low")
+    )
+    assert 100 < high < normal < low
+
+
+def test_under_a_constant_rate_the_points_are_the_gaps_over_their_mean():
+    series = history(gaps(300))
+    chart = chart_of(series, "constant-rate")
+    lengths = np.diff(series.times)
+    assert chart.values[-20:] == pytest.approx(lengths[-20:] / lengths.mean(), rel=0.02)
