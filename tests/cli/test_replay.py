@@ -67,7 +67,7 @@ def test_a_terminal_gets_a_progress_bar():
     screen, terminal = pty.openpty()
     command = [sys.executable, "-m", "monitor", "replay", XIE, "--json"]
     environment = os.environ | {"TERM": "xterm"}
-    with open(screen, "rb", buffering=0) as shown, open(terminal, "wb") as stderr:
+    with os.fdopen(screen, "rb", buffering=0) as shown, os.fdopen(terminal, "wb") as stderr:
         subprocess.run(command, stderr=stderr, env=environment, check=True, timeout=120)
         os.set_blocking(screen, False)
         assert b"/30" in shown.read(65536)

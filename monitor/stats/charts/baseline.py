@@ -81,8 +81,10 @@ class Baseline(NamedTuple):
         stride = math.log1p(count / (seen if seen < memory else memory))
         noise, move = trend_noise * stride, trend * stride
         rate *= change * math.exp(move if move > -1 else -1)
-        if seen < _LONGEST_MEMORY or trend > 0:
+        if trend > 0:
             trend -= maturing * stride
+        elif seen < _LONGEST_MEMORY:
+            trend -= maturing * stride / (burstiness * burstiness)
         variance *= shrink
         variance += stride * (2 * covariance + stride * (trend_variance + noise / 3) + level_noise)
         covariance += stride * (trend_variance + noise / 2)

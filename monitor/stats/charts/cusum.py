@@ -6,6 +6,8 @@ from typing import ClassVar
 from monitor.stats.charts.baseline import FIXED, Baseline
 from monitor.stats.charts.counts import Count
 
+_LONGEST_EXTRAPOLATION = 30
+"""For more failures than this, a trend says little."""
 _FALL_TRUST = 4.0
 _FALL_STEEPENING = 9.0
 """A rate that is falling may fall this much faster as the last faults go, and still be normal."""
@@ -51,18 +53,41 @@ class Run:
 
 
 class Rise(Run):
-    __slots__ = ()
+    __slots__ = ("_steps",)
 
     FACTOR = 2.15
     """Below threefold, since the baseline errs on the high side."""
     _LOG_FACTOR = math.log(FACTOR)
 
+    def begin_step(self, time: float) -> None:
+        """Note a moment at which the change may turn out to have begun."""
+        if self.observed:
+            self._steps.append((time, self.observed, self.expected))
+        else:
+            self._steps = [(self.onset, 0.0, 0.0)]
+
+    def narrow(self) -> None:
+        """Keep the most telling stretch: a sharp week, not the slightly busy year before it."""
+
+        def surprise(step: tuple[float, float, float]) -> float:
+            observed, expected = self.observed - step[1], self.expected - step[2] + self.caution
+            if observed <= expected:
+                return 0.0
+            return observed * math.log(observed / expected) - observed + expected
+
+        self.onset, observed, expected = max(self._steps, key=surprise)
+        self.before += observed
+        self.observed -= observed
+        self.expected -= expected
+
     def evidence(self) -> float:
         return (self.observed * self._LOG_FACTOR - (self.FACTOR - 1) * self.expected) / self.caution
 
     def follow_trend(self, count: float) -> None:
-        baseline = self.baseline
-        stride = math.log1p(count / (baseline.memory + self.observed - count))
+        baseline, earlier = self.baseline, self.observed - count
+        if earlier > _LONGEST_EXTRAPOLATION:
+            return
+        stride = math.log1p(count / (baseline.memory + earlier))
         self.rate *= math.exp(baseline.trend * stride)
 
 

@@ -97,6 +97,7 @@ class Watch:
             self._rise = None
         elif share >= 1:
             self._close(end, "overtaken" if self._spell and self._spell.rising else "returned")
+            rise.narrow()
             self._open(rise, rise.count(end))
         else:
             rise.follow_trend(count)
@@ -196,6 +197,7 @@ class GapWatch(Watch):
             least_caution = 1 + _MATURE_CAUTION * (age * age * age if age < 1 else 1.0)
             rise = self._rise = self._start_rise(time, before, least_caution)
         if rise:
+            rise.begin_step(time)
             rise.observed += 1
         self._weigh_fall(1.0, exposure)
         if self.fall >= 1:  # Excused as a usual pause.
@@ -244,6 +246,7 @@ class CountWatch(Watch):
         fullness = math.sqrt(min(self._steady.rate * exposure / _FULL_PERIOD, 1.0))
         self._rise = rise = self._rise or self._start_rise(start, before)
         if rise:
+            rise.begin_step(start)
             rise.observed += count
             rise.expected += rise.rate * exposure
         if self._spell and (self._spell.rising or not is_open):

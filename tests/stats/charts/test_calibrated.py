@@ -160,6 +160,12 @@ def test_a_lasting_change_becomes_the_baseline():
     assert story(history(gaps(100), gaps(60, 10, 1))) == [(DOWN, "settled")]
 
 
+def test_the_onset_is_that_of_the_sharp_part_of_a_rise():
+    series = history(gaps(200), gaps(25, 0.55, 1), gaps(20, 0.02, 2))
+    (episode,) = chart_of(series).episodes
+    assert 224 <= episode.first_failure <= 227
+
+
 def test_a_surge_that_grows_is_a_new_episode():
     series = history(gaps(100), gaps(35, 0.25, 1), gaps(50, 0.02, 2))
     assert story(series) == [(UP, "overtaken"), (UP, None)]
