@@ -45,7 +45,8 @@ def unlabelled_items(counted: Sequence[Defect], rule: CountingRule) -> list[str]
     """A team that labels its bugs may not mean the unlabelled items to count."""
     if rule.all or "label" in rule.columns:
         return []
-    untyped = [defect for defect in counted if words(defect.type) in NEUTRAL_TYPES]
+    neutral = {kind for kind in {d.type for d in counted} if words(kind) in NEUTRAL_TYPES}
+    untyped = [defect for defect in counted if defect.type in neutral] if neutral else []
     labels = Counter(label for defect in untyped for label in defect.labels)
     bug_labels = Counter({label: n for label, n in labels.items() if names_a_defect(label)})
     if not bug_labels:

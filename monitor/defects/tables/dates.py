@@ -41,6 +41,8 @@ class DateReader:
         """`related` are other columns of dates, which share the format of column `index`."""
         self._table, self._index, self._related, self._advice = table, index, related, advice
         self._format = date_format
+        # The columns of one table share most of their days and times of day.
+        self._days: dict[str, datetime] = {}
         self._read_clock = cache(read_clock)
         self._pattern = None if date_format in ORDERS else date_format
 
@@ -86,19 +88,17 @@ class DateReader:
             in_range = YEARS[0] <= int(min(cells)[:4]) and int(max(cells)[:4]) <= YEARS[-1]
             return list(map(_in_zone, moments, repeat(zone))) if in_range else None
         written_days, _, written_clocks = zip(*map(str.partition, cells, repeat(" ")), strict=True)
-        days, clocks = {}, {}
+        days, clocks = self._days, {}
         for text in set(written_clocks):
             if (clock := self._read_clock(text)) is None:
                 return None
-            clocks[text] = clock, clock.tzinfo or zone
-        for text in set(written_days):
+            clocks[text] = clock if clock.tzinfo else clock.replace(tzinfo=zone)
+        for text in set(written_days).difference(days):
             if not (split_stamp(text) and (stamp := self._read(text)) and stamp[1]):
                 return None
             days[text] = stamp[0]
-        return [
-            datetime.combine(days[day], *clocks[clock])
-            for day, clock in zip(written_days, written_clocks, strict=True)
-        ]
+        each_day = map(days.__getitem__, written_days)
+        return list(map(datetime.combine, each_day, map(clocks.__getitem__, written_clocks)))
 
     def _read(self, text: str) -> Stamp | None:
         """None if the text is no date in the years we accept."""

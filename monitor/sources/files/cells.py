@@ -20,8 +20,7 @@ _ELEMENT = re.compile(_QUOTED)
 _NAME = re.compile(rf"""['"]name['"]: ?{_QUOTED}""")
 
 
-def texts(table: Table, index: int) -> list[str]:
-    cells = table.column(index)
+def texts(cells: list[str]) -> list[str]:
     together = "".join(cells)
     is_clean = together.isprintable() and unicodedata.is_normalized("NFC", together)
     if is_clean and max(map(len, cells), default=0) <= _LONGEST_TEXT:

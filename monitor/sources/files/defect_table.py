@@ -58,7 +58,7 @@ class ExportReader:
         resolutions = self._resolutions()
         closed = self._moments("closed")
         is_open = list(
-            map(cache(self._is_open), statuses, resolutions, map(bool, self._texts("closed")))
+            map(cache(self._is_open), statuses, resolutions, map(bool, self._written("closed")))
         )
         columns: dict[str, list[Any]] = {
             "id": self._ids(created),
@@ -93,9 +93,11 @@ class ExportReader:
         return [name for name in COMMON_FIELDS if _ROLE_OF_FIELD.get(name, name) in self._roles]
 
     def _texts(self, role: str) -> list[str]:
-        if (index := self._roles.first(role)) is None:
-            return [""] * self._table.size
-        return cells.texts(self._table, index)
+        return cells.texts(self._written(role))
+
+    def _written(self, role: str) -> list[str]:
+        index = self._roles.first(role)
+        return [""] * self._table.size if index is None else self._table.column(index)
 
     def _lists(self, role: str) -> list[tuple[str, ...]]:
         return cells.lists(self._table, self._roles.columns.get(role, []))
@@ -118,6 +120,8 @@ class ExportReader:
     def _created(self, index: int) -> tuple[list[datetime], list[bool]]:
         self._join_time_of_day(index)
         moments, date_only = self._dates.read_column(self._zone_of(index))
+        if not any(date_only):
+            return moments, date_only
         return [
             moment.replace(tzinfo=self._zone) if is_day else moment
             for moment, is_day in zip(moments, date_only, strict=True)
