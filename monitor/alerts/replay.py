@@ -16,13 +16,13 @@ from monitor.defects.observation import Observation
 from monitor.stats.assessment import AssessmentSettings, advise
 from monitor.stats.charts import calibrated_chart, mean_value_episodes
 from monitor.stats.fit import Fit, Fitter
-from monitor.stats.selection import select_model
+from monitor.stats.selection import FEWEST_FAILURES, select_model
 from monitor.stats.series import Series
 
 # Refitting at every failure would cost the square of the history.
 _REFIT_AFTER_GROWTH = 0.02
 _REFIT_AFTER_GROWTH_UNDER_AUTO = 0.05
-_RESELECT_AFTER_GROWTH = 0.5
+_RESELECT_AFTER_GROWTH = 1.0
 _NO_DATE = datetime(1970, 1, 1, tzinfo=UTC)
 
 OnProgress = Callable[[int], object]
@@ -95,7 +95,7 @@ def _fits(series: Series, settings: AssessmentSettings) -> Iterator[tuple[Series
         fit = None
         if name and (keeps if auto else name == settings.model):
             fit = Fitter(known, settings.model_settings).fit(name)
-        if fit is None or not fit.sound:
+        if known.failures >= (FEWEST_FAILURES if auto else 0) and not (fit and fit.sound):
             fit = select_model(
                 known, settings.model, settings.model_settings, previous_choice=name
             ).selected
