@@ -43,10 +43,11 @@ new MutationObserver(() => {
 """
 _READINGS = """async () => {
   await new Promise((done) => requestAnimationFrame(() => setTimeout(done, 100)));
-  const [{ responseEnd, domContentLoadedEventEnd }] = performance.getEntriesByType("navigation");
+  const [{ domContentLoadedEventEnd }] = performance.getEntriesByType("navigation");
+  const [painted] = performance.getEntriesByName("first-contentful-paint");
   const loaded = [domContentLoadedEventEnd];
   const moments = drawn.length ? drawn : loaded;
-  return [responseEnd, Math.max(moments[0], ...loaded), moments.at(-1)];
+  return [painted.startTime, Math.max(moments[0], ...loaded), moments.at(-1)];
 }"""
 
 
@@ -91,7 +92,7 @@ def serving(folder: Path, projects: list[dict[str, object]]) -> Iterator[str]:
 
 
 def load(browser: Browser, url: str) -> list[float]:
-    """Seconds until the page has come, is usable and is whole; the server's and the tab's CPU."""
+    """Seconds until the page is readable, usable and whole; the server's and the tab's CPU."""
     with browser.new_context(viewport={"width": 1280, "height": 900}) as context:
         page = context.new_page()
         page.add_init_script(_STOPWATCH)
@@ -110,7 +111,7 @@ def main() -> None:
         print("Skipped: chromium is not on PATH.")
         return
     print(f"{machine()}. Seconds, the median of {LOADS} loads; usable within {TARGET_SECONDS:g}.")
-    print("| Page | Received | Usable | Slowest usable | Every figure | Server CPU | Tab CPU |")
+    print("| Page | Readable | Usable | Slowest usable | Every figure | Server CPU | Tab CPU |")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(
             executable_path=chromium, args=["--disable-background-networking"]
@@ -121,8 +122,8 @@ def main() -> None:
         ):
             with TemporaryDirectory() as made, serving(Path(made), projects(Path(made))) as url:
                 loads = [load(browser, url + path) for _ in range(LOADS)]
-            received, usable, whole, *cpu = map(statistics.median, zip(*loads, strict=True))
-            figures = (received, usable, max(each[1] for each in loads), whole, *cpu)
+            readable, usable, whole, *cpu = map(statistics.median, zip(*loads, strict=True))
+            figures = (readable, usable, max(each[1] for each in loads), whole, *cpu)
             print(f"| {name} | {' | '.join(f'{each:.2f}' for each in figures)} |", flush=True)
 
 

@@ -11,7 +11,7 @@ MEDIA_TYPES = {
     "figures.js": "text/javascript",
     "plotly.min.js": "text/javascript",
 }
-# Chromium then compiles the script while it arrives, which about halves the wait for it.
+# Chromium then compiles the script while it arrives, and off the thread that runs the page.
 _COMPILE_AHEAD = b"//# allFunctionsCalledOnLoad\n"
 
 
