@@ -45,7 +45,7 @@ _READINGS = """async () => {
   await new Promise((done) => requestAnimationFrame(() => setTimeout(done, 100)));
   const [{ domContentLoadedEventEnd }] = performance.getEntriesByType("navigation");
   const [painted] = performance.getEntriesByName("first-contentful-paint");
-  const loaded = [domContentLoadedEventEnd];
+  const loaded = [Math.max(domContentLoadedEventEnd, painted.startTime)];
   const moments = drawn.length ? drawn : loaded;
   return [painted.startTime, Math.max(moments[0], ...loaded), moments.at(-1)];
 }"""
