@@ -42,6 +42,8 @@ class Evidence:
     """What the database says was announced, for every project."""
     heard: dict[str, list[Heard]]
     """By receiver, in order of arrival."""
+    requests_among_kills: int
+    """How many arrived before the last kill, while the receivers were failing."""
     log: str
 
 
@@ -63,6 +65,8 @@ def problems(evidence: Evidence) -> Iterator[str]:
         for message in {each.message for each in heard} - evidence.decided:
             yield f"{name} was sent {message}, which is not stored"
         yield from (f"{name} got {problem}" for problem in (*_mixed_ids(heard), *_disorder(heard)))
+    if not evidence.requests_among_kills:
+        yield "nothing was sent before the last kill, so the run proves little"
     if "Traceback" in evidence.log:
         yield "the daemon logged a traceback"
 

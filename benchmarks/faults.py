@@ -2,8 +2,8 @@
 
 python -m benchmarks.faults [--kills 200] [--seed 1] [--postgres]
 
-The seed fixes the data, the lengths of the daemon's lives and the receivers' answers. Where in its
-work a kill finds the daemon is up to the machine. Exits with 1 if anything was lost.
+The seed fixes the series, the lengths of the daemon's lives and the receivers' answers. How far
+the daemon gets in a life is up to the machine. Exits with 1 if anything was lost.
 """
 
 import argparse
@@ -13,7 +13,7 @@ import tempfile
 import threading
 import time
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
@@ -36,18 +36,15 @@ from tests.support.receiver import DISCONNECT, Reply, Stall, at_random, receiver
 # One model, so that kills find the daemon storing and sending more often than fitting.
 MODEL = "goel-okumoto"
 _LONGEST_LIFE_SECONDS = 2.5
-_SHARE_KILLED_WHILE_STARTING = 0.1
+# What a life is counted from. On a slow machine, the first two alone would end before any alert.
+_LIFE_BEGINS = {"launched": 0.1, "ready": 0.3, "sending": 0.6}
+_MOST_TICKS_UNTIL_SENDING = 30
 _TICK_SECONDS = 0.1
 _SETTLING_SECONDS = 300
 # A slow success leaves time for a kill between sending a message and recording it.
-_ANSWERS = (
-    *[200] * 4,
-    *[Reply(delay=0.2)] * 2,
-    Reply(429, {"Retry-After": "1"}),
-    500,
-    Stall(seconds=3),
-    DISCONNECT,
-)
+_SUCCESSES = (*[200] * 4, *[Reply(delay=0.2)] * 2)
+# Each receiver begins with these, so that the shortest run meets them all.
+_FAILURES = (Reply(429, {"Retry-After": "1"}), 500, Stall(seconds=3), DISCONNECT)
 
 
 def run(folder: Path, kills: int, seed: int, series: int, storage_url: str | None) -> Evidence:
@@ -55,7 +52,9 @@ def run(folder: Path, kills: int, seed: int, series: int, storage_url: str | Non
     daemon = DaemonProcess(folder)
     with ExitStack() as stack:
         hooks = {
-            name: stack.enter_context(receiver(then=at_random(*_ANSWERS, seed=f"{seed}{name}")))
+            name: stack.enter_context(
+                receiver(*_FAILURES, then=at_random(*_SUCCESSES, *_FAILURES, seed=f"{seed}{name}"))
+            )
             for name in ("first", "second")
         }
         surging = [SeriesFeed(f"series-{n}", folder, chance) for n in range(series)]
@@ -83,8 +82,13 @@ def run(folder: Path, kills: int, seed: int, series: int, storage_url: str | Non
         # What the first poll finds is history, and is announced to nobody.
         _settle(daemon, feeds)
         daemon.stop()
+
+        def requests() -> int:
+            return sum(len(hook.requests) for hook in hooks.values())
+
         for _ in range(kills):
-            _live_and_die(daemon, surging, dated, random.Random(chance.random()))
+            _live_and_die(daemon, surging, dated, requests, random.Random(chance.random()))
+        requests_among_kills = requests()
         for hook in hooks.values():
             hook.then = 200
         _settle(daemon, feeds)
@@ -99,23 +103,35 @@ def run(folder: Path, kills: int, seed: int, series: int, storage_url: str | Non
             replayed={message for feed in surging for message in _replayed(feed)},
             decided={m for name, id_ in ids.items() for m in _decided(session, name, id_)},
             heard={name: list(map(Heard.of, hook.requests)) for name, hook in hooks.items()},
+            requests_among_kills=requests_among_kills,
             log=daemon.log,
         )
 
 
 def _live_and_die(
-    daemon: DaemonProcess, surging: Sequence[Feed], dated: Sequence[Feed], chance: random.Random
+    daemon: DaemonProcess,
+    surging: Sequence[Feed],
+    dated: Sequence[Feed],
+    requests: Callable[[], int],
+    chance: random.Random,
 ) -> None:
     def feed() -> None:
         chance.choice(surging).add(chance.randint(1, 15))
         chance.choice(dated).add(1)
 
     life = chance.uniform(0, _LONGEST_LIFE_SECONDS)
+    (begins,) = chance.choices(list(_LIFE_BEGINS), list(_LIFE_BEGINS.values()))
+    before = requests()
     feed()
-    if chance.random() < _SHARE_KILLED_WHILE_STARTING:
+    if begins == "launched":
         daemon.launch()
     else:
         daemon.start()
+    for _ in range(_MOST_TICKS_UNTIL_SENDING if begins == "sending" else 0):
+        if requests() > before:
+            break
+        feed()
+        time.sleep(3 * _TICK_SECONDS)
     # From a thread of its own, so that it can strike in the middle of a push.
     killer = threading.Timer(life, daemon.process.kill)
     killer.start()
@@ -187,6 +203,7 @@ def _report(evidence: Evidence) -> None:
         f"Requests: {answers[200]:,} accepted ({repeated} of them repeats under the same id), "
         f"{answers[429]} answered 429, {answers[500]} answered 500, {answers[None]} unanswered"
     )
+    print(f"Requests before the last kill: {evidence.requests_among_kills:,}")
 
 
 def main() -> None:

@@ -16,6 +16,7 @@ SOUND = Evidence(
     replayed={BEGAN.message, ENDED.message},
     decided={BEGAN.message, ENDED.message},
     heard={"team": [REFUSED, BEGAN, BEGAN, ENDED]},
+    requests_among_kills=4,
     log="",
 )
 
@@ -26,7 +27,7 @@ def test_kills_and_failing_receivers_lose_nothing(tmp_path):
     assert list(problems(evidence)) == []
     assert sum(message.status == "resolved" for message in evidence.replayed) >= 3
     assert all(evidence.stored.values())
-    assert any(each.answer != 200 for heard in evidence.heard.values() for each in heard)
+    assert {each.answer for each in evidence.heard["first"]} == {200, 429, 500, None}
 
 
 def test_the_audit_allows_a_repeat_under_the_same_id():
@@ -47,6 +48,7 @@ def test_the_audit_allows_a_repeat_under_the_same_id():
         ({"heard": {"team": [BEGAN, ENDED._replace(webhook_id="msg_1")]}}, "two messages"),
         ({"heard": {"team": [REFUSED, ENDED]}}, "out of order"),
         ({"heard": {"team": [BEGAN, ENDED, BEGAN]}}, "out of order"),
+        ({"requests_among_kills": 0}, "proves little"),
         ({"log": "Traceback (most recent call last):"}, "traceback"),
     ],
 )
