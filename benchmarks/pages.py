@@ -34,9 +34,12 @@ _RELEASE = {
     "mission": "1h",
     "costs": {"testing": "900/day", "fixing": 150, "field_failure": 2_000_000},
 }
-# A frame after each figure is drawn, so that painting it counts too.
+# A frame after the page is parsed and after each figure is drawn, so that painting counts too.
 _STOPWATCH = """
 window.drawn = [];
+document.addEventListener("readystatechange", () => {
+  requestAnimationFrame(() => setTimeout(() => (window.parsed = performance.now())));
+}, { once: true });
 new MutationObserver(() => {
   requestAnimationFrame(() => setTimeout(() => drawn.push(performance.now())));
 }).observe(document, { subtree: true, attributeFilter: ["data-drawn"] });
@@ -45,9 +48,8 @@ _READINGS = """async () => {
   await new Promise((done) => requestAnimationFrame(() => setTimeout(done, 100)));
   const [{ domContentLoadedEventEnd }] = performance.getEntriesByType("navigation");
   const [painted] = performance.getEntriesByName("first-contentful-paint");
-  const loaded = [Math.max(domContentLoadedEventEnd, painted.startTime)];
-  const moments = drawn.length ? drawn : loaded;
-  return [painted.startTime, Math.max(moments[0], ...loaded), moments.at(-1)];
+  const moments = drawn.length ? drawn : [Math.max(domContentLoadedEventEnd, parsed)];
+  return [Math.max(painted.startTime, parsed), moments[0], moments.at(-1)];
 }"""
 
 
@@ -92,7 +94,7 @@ def serving(folder: Path, projects: list[dict[str, object]]) -> Iterator[str]:
 
 
 def load(browser: Browser, url: str) -> list[float]:
-    """Seconds until the page is readable, usable and whole; the server's and the tab's CPU."""
+    """Seconds until it is usable, Plotly's first figure and its last; server and tab CPU."""
     with browser.new_context(viewport={"width": 1280, "height": 900}) as context:
         page = context.new_page()
         page.add_init_script(_STOPWATCH)
@@ -111,7 +113,7 @@ def main() -> None:
         print("Skipped: chromium is not on PATH.")
         return
     print(f"{machine()}. Seconds, the median of {LOADS} loads; usable within {TARGET_SECONDS:g}.")
-    print("| Page | Readable | Usable | Slowest usable | Every figure | Server CPU | Tab CPU |")
+    print("| Page | Usable | Slowest | Plotly begun | Every figure | Server CPU | Tab CPU |")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(
             executable_path=chromium, args=["--disable-background-networking"]
@@ -122,8 +124,8 @@ def main() -> None:
         ):
             with TemporaryDirectory() as made, serving(Path(made), projects(Path(made))) as url:
                 loads = [load(browser, url + path) for _ in range(LOADS)]
-            readable, usable, whole, *cpu = map(statistics.median, zip(*loads, strict=True))
-            figures = (readable, usable, max(each[1] for each in loads), whole, *cpu)
+            usable, *others = map(statistics.median, zip(*loads, strict=True))
+            figures = (usable, max(each[0] for each in loads), *others)
             print(f"| {name} | {' | '.join(f'{each:.2f}' for each in figures)} |", flush=True)
 
 

@@ -9,6 +9,7 @@ from monitor.common.version import VERSION
 from monitor.common.wording import number, quantity
 from monitor.stats.advice.phrases import chance, count
 from monitor.web import wording
+from monitor.web.figures.sketch import sketch
 from monitor.web.glossary import TERMS
 
 _templates = Environment(
@@ -31,6 +32,7 @@ _templates.filters.update(
     quantity=quantity,
     quoted=quote,
     reason=wording.reason,
+    sketch=sketch,
     thousands="{:,}".format,
     verdict=wording.verdict,
     web_address=wording.web_address,

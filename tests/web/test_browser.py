@@ -130,6 +130,31 @@ def test_markup_stays_text_and_only_web_addresses_become_links(site, page):
     expect(page).to_have_url(tracker)
 
 
+def test_the_chart_drawn_with_the_page_matches_plotlys_and_leads_to_defects(site, browser, page):
+    site.configure()
+    times = steady_times(30)
+    with site.file.open("w", newline="") as file:
+        rows = [(n, time, f"{site.url}/?q={n}") for n, time in enumerate(times)]
+        csv.writer(file).writerows([("id", "created", "url"), *rows])
+    site.now = times[-1]
+    site.cycle()
+
+    def last_mark(page, marks):
+        chart = page.locator("#calibrated").bounding_box()
+        mark = page.locator(f"#calibrated {marks}").last.bounding_box()
+        return mark["x"] + mark["width"] / 2, mark["y"] + mark["height"] / 2 - chart["y"]
+
+    page.goto(f"{site.url}/projects/app")
+    wait_until_drawn(page)
+    assert page.locator(".sketch").count() == 0
+    with browser.new_context(java_script_enabled=False) as context:
+        plain = context.new_page()
+        plain.goto(page.url)
+        assert last_mark(plain, "circle") == pytest.approx(last_mark(page, ".point"), abs=1.5)
+        plain.locator(".sketch circle").last.click()
+        expect(plain).to_have_url(f"{site.url}/?q=29")
+
+
 def test_a_page_refreshes_without_losing_the_readers_place(site, page, troubles):
     site.configure()
     calm = steady_times(40)

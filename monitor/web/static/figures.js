@@ -15,6 +15,7 @@
     if (!figure || !width || figure.width === width) return;
     const isNew = !figure.width;
     figure.width = width;
+    plot.querySelector(".sketch")?.remove();
     Plotly.react(plot, figure.data, { ...figure.layout, width, height: plot.clientHeight }, CONFIG);
     if (isNew && figure.details) listen(plot, figure.details);
     plot.dataset.drawn = "";
