@@ -129,7 +129,8 @@ class Effort(Schedule):
     def total_before(self, days: Floats) -> Floats:
         logged = self._totals[np.clip(days - self.first_day, 0, len(self.logged)).astype(int)]
         planned_days = self.working_days.total_before(days) - self._worked_by_end
-        return np.where(days <= self.end_day, logged, logged + planned_days * self._planned_per_day)
+        planned = logged + planned_days * self._planned_per_day
+        return np.asarray(np.where(days <= self.end_day, logged, planned))
 
     def day_reaching(self, totals: Floats) -> Floats:
         logged = self.first_day + np.searchsorted(self._totals, totals, side="right") - 1.0

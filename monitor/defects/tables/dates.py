@@ -66,10 +66,10 @@ class DateReader:
     def read_others(self, cells: list[str], zone: tzinfo) -> list[datetime | None]:
         """Another column's moments, with None for what is no date."""
         filled = list(filter(None, cells))
-        moments = iter(
-            self._read_uniform(filled, zone)
-            or [stamp and _in_zone(stamp[0], zone) for stamp in map(self._read, filled)]
-        )
+        read: Sequence[datetime | None] | None = self._read_uniform(filled, zone)
+        if not read:
+            read = [stamp and _in_zone(stamp[0], zone) for stamp in map(self._read, filled)]
+        moments = iter(read)
         return [next(moments) if cell else None for cell in cells]
 
     def _is_bare_midnight(self, text: str) -> bool:

@@ -113,7 +113,8 @@ def read_clock(text: str) -> time | None:
         # Times to the second seldom repeat, so the usual spelling has a short cut.
         if plain := _PLAIN_CLOCK.fullmatch(text):
             hour, minute, second, half = plain.groups()
-            return time(_hour(int(hour), half and half == "P"), int(minute), int(second or 0))
+            afternoon = half == "P" if half else None
+            return time(_hour(int(hour), afternoon), int(minute), int(second or 0))
         return _any_clock(_plain(text))
     except ValueError:
         return None

@@ -172,8 +172,10 @@ class Phrases:
                 return None
             if not on_calendar:
                 return quantity(rough(time - now), timeline.unit)
+            if time <= now:
+                return "now"
             date = timeline.date_at(time)
-            return "now" if time <= now else date and self._rough_day(date)
+            return self._rough_day(date) if date else None
 
         about = f"about {show(when.value)}" if on_calendar else f"in about {show(when.value)}"
         low, high = show(when.low) or "", show(when.high)

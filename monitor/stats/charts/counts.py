@@ -40,7 +40,7 @@ def count_quantile(probability: ArrayLike, mean: ArrayLike, spread: ArrayLike) -
         middle = np.ceil((low + high) / 2)
         reached = special.betainc(size, middle + 1, success) >= chance
         low, high = np.where(reached, low, middle), np.where(reached, middle, high)
-    return np.abs(high)  # Rounding up from -0.5 gives -0.
+    return np.asarray(np.abs(high))  # Rounding up from -0.5 gives -0.
 
 
 def tallies(counts: Sequence[Count]) -> list[Tally]:

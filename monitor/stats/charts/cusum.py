@@ -54,6 +54,7 @@ class Run:
 
 class Rise(Run):
     __slots__ = ("_steps",)
+    _steps: list[tuple[float, float, float]]
 
     FACTOR = 2.15
     """Below threefold, since the baseline errs on the high side."""

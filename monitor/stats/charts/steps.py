@@ -32,7 +32,7 @@ class Steps:
     @cached_property
     def failures_before(self) -> Floats:
         """One entry for each step, and a last one for all of them."""
-        return self.earlier_failures + np.append(0.0, np.cumsum(self.counts))
+        return np.asarray(self.earlier_failures + np.append(0.0, np.cumsum(self.counts)))
 
     @cached_property
     def lengths(self) -> Floats:
