@@ -59,7 +59,7 @@ class Assessment(Record):
     observed_until_date: AwareDatetime | None = None
     unit: str
     summary: str
-    """One or two plain sentences, to be read first."""
+    """The answer in plain sentences, to be read first."""
     state: Literal["in-control", "out-of-control", "too-early"]
     """The state of the chart that raises alerts."""
     selected: str | None

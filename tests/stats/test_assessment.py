@@ -135,6 +135,14 @@ def test_the_summary_gives_the_verdict_or_else_the_forecast():
     assert judged.summary.endswith(judged.release.headline)
 
 
+def test_a_ready_verdict_during_a_surge_comes_with_a_caution():
+    steady = np.cumsum(np.random.default_rng(3).exponential(size=100))
+    surging = Series.from_times([*steady, *(steady[-1] + 0.1 * np.arange(1, 31))])
+    assessment = monitor.assess(surging, release={"intensity": 1000})
+    assert (assessment.state, assessment.release.verdict) == ("out-of-control", "ready")
+    assert assessment.summary.endswith("Find the cause of the change before you release.")
+
+
 @pytest.mark.parametrize(
     ("flags", "code"), [(["--intensity", "3"], 0), (["--intensity", "0.1"], 3), ([], 3)]
 )

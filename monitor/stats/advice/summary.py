@@ -1,4 +1,4 @@
-"""The two sentences that are read first: the chart's state, then the verdict or the outlook."""
+"""The sentences that are read first: the chart's state, then the verdict or the outlook."""
 
 from monitor.stats.advice.outlook import Outlook
 from monitor.stats.advice.phrases import Phrases, count, counted
@@ -10,6 +10,8 @@ from monitor.stats.trend import Trend
 
 def summary(series: Series, chart: Chart, pace: str, forecast: Forecast, release: Release) -> str:
     state = _state(series, chart, pace)
+    if release.verdict == "ready" and chart.state == "out-of-control":
+        return f"{state} {release.headline} Find the cause of the change before you release."
     if release.criteria:
         return f"{state} {release.headline}"
     return f"{state} {forecast.text}" if series.failures else state
