@@ -7,8 +7,10 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c const
 demo: install
 	$(BIN)/spc-monitor demo
 
+# Many tests start the daemon, so it is compiled once; and many wait, so workers may outnumber cores.
 test: .venv/dev-installed
-	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadgroup $(PYTEST_FLAGS)
+	$(BIN)/python -m compileall -q monitor
+	$(BIN)/python -m pytest -n 4 --dist loadgroup $(PYTEST_FLAGS)
 
 install: .venv/installed
 
