@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from sqlmodel import Session
 
@@ -14,6 +14,9 @@ from monitor.stats.series import Series
 from monitor.store.defects import load_defects
 from monitor.store.projects import NOTES, sources_of
 from monitor.store.series import load_series
+
+_RECENT_DEFECTS = 20
+_LONG_SILENCE = timedelta(days=30)
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,20 @@ class Holdings:
             raise InputError("a file of bare failure times or counts cannot be merged with others")
         else:
             observation = observe_series(self.series, project.time)
-        return replace(observation, notes=self.notes + observation.notes)
+        notes = (*self.notes, *observation.notes, *_about_silence(observation, until))
+        return replace(observation, notes=notes)
+
+
+def _about_silence(observation: Observation, until: datetime) -> list[str]:
+    """An export that nobody renews looks just like software that has stopped failing."""
+    recent = [defect.created for defect in observation.defects[-_RECENT_DEFECTS:]]
+    if not recent or until - recent[-1] < max(recent[-1] - recent[0], _LONG_SILENCE):
+        return []
+    latest = recent[-1].astimezone(observation.series.timeline.zone)
+    return [
+        f"The latest defect is from {latest:%Y-%m-%d}. If testing has stopped since, or the "
+        "source is out of date, the estimates are too hopeful."
+    ]
 
 
 def load_holdings(session: Session, project: Project, project_id: int) -> Holdings:

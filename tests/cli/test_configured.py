@@ -1,6 +1,7 @@
 """The commands that try a configuration out."""
 
 import shutil
+from datetime import UTC, datetime, timedelta
 
 import pytest
 
@@ -65,6 +66,14 @@ def test_connect_shows_what_would_count_and_what_fails(tmp_path):
     assert "Would count 11 defects" in tried.out
     assert "Would leave out 1: duplicate (1)" in tried.out
     assert not (tmp_path / "monitor.db").exists()
+
+
+@pytest.mark.parametrize(("days_old", "warned"), [(10, False), (400, True)])
+def test_connect_warns_of_an_export_that_may_be_out_of_date(tmp_path, days_old, warned):
+    began = datetime.now(UTC) - timedelta(days=days_old + 6)
+    write_defects(tmp_path / "bugs.csv", steady_times(12, began))
+    config = write_config(tmp_path / "monitor.yaml", projects=[file_project("bugs.csv")])
+    assert ("too hopeful" in cli("check-config", "-c", config, "--connect").out) is warned
 
 
 def test_test_alert_tries_each_channel(tmp_path):

@@ -92,6 +92,15 @@ def sentence(text: str) -> str:
     return f"{text[:1].upper()}{text[1:]}."
 
 
+def _wait(length: float, unit: str) -> str:
+    """`5.9 hours` rather than `0.035 weeks`."""
+    if 0 < length < 0.1 and unit in UNIT_SECONDS:
+        seconds = length * UNIT_SECONDS[unit]
+        unit = next((u for u in reversed(UNIT_SECONDS) if UNIT_SECONDS[u] <= seconds), "second")
+        length = seconds / UNIT_SECONDS[unit]
+    return quantity(rough(length), unit)
+
+
 @dataclass(frozen=True)
 class Phrases:
     """The wording that depends on a series' axis."""
@@ -171,7 +180,7 @@ class Phrases:
             if time is None or math.isinf(time):
                 return None
             if not on_calendar:
-                return quantity(rough(time - now), timeline.unit)
+                return _wait(time - now, timeline.unit)
             if time <= now:
                 return "now"
             date = timeline.date_at(time)
@@ -188,7 +197,9 @@ class Phrases:
         if low == high:
             return about
         shared = high[-5:] if on_calendar else low[low.index(" ") :]
-        return f"{about} ({low.removesuffix(shared)} to {high})"
+        if high.removesuffix("s").endswith(shared.removesuffix("s")):
+            low = low.removesuffix(shared)
+        return f"{about} ({low} to {high})"
 
     def _rough_day(self, date: datetime) -> str:
         today = self.series.timeline.date_at(self.series.end)

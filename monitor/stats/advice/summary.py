@@ -49,5 +49,6 @@ def _state(series: Series, chart: Chart, pace: str) -> str:
         return f"Out of control: {noun}s are arriving faster than expected ({evidence})."
     return (
         f"Out of control: {noun}s have dropped off ({evidence}), "
-        "so either the software has improved or testing has stalled."
+        "so either the software has improved or testing has stalled. "
+        "The estimates assume that testing goes on."
     )

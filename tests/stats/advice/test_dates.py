@@ -9,6 +9,7 @@ import monitor
 from monitor.common.records import Estimate
 from monitor.stats.advice.phrases import Phrases
 from monitor.stats.series import Series
+from monitor.stats.timeline import Timeline
 from tests.support.advice import advice
 
 MONDAY = datetime(2024, 1, 1, 9, tzinfo=UTC)
@@ -108,3 +109,17 @@ def test_dates_are_worded_with_their_range(read, low, value, high, likely, text)
 def test_without_a_calendar_the_range_has_its_unit():
     when = Phrases(Series.from_times([10])).when(Estimate(value=16.04, low=13, high=28))
     assert when.text == "in about 6 time units (3 to 18 time units)"
+
+
+@pytest.mark.parametrize(
+    ("waits", "text"),
+    [
+        ((0.035, 0, 200), "in about 5.9 hours (0 to 200 weeks)"),
+        ((2, 0.01, 5), "in about 2 weeks (1.7 hours to 5 weeks)"),
+        ((2, 1, 5), "in about 2 weeks (1 to 5 weeks)"),
+    ],
+)
+def test_without_a_calendar_a_short_wait_takes_a_smaller_unit(waits, text):
+    series = Series(times=np.array([20.0]), counts=None, end=20.0, timeline=Timeline(unit="week"))
+    value, low, high = (20 + wait for wait in waits)
+    assert Phrases(series).when(Estimate(value=value, low=low, high=high)).text == text
