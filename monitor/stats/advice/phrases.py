@@ -38,10 +38,14 @@ def bounds(estimate: Estimate, show: Callable[[float], str]) -> str:
         return f" ({least}, perhaps far more)"
     if low is None:
         return f" (at most {high}, perhaps far less)"
-    # `2 days to 5 days` is said as `2 to 5 days`.
+    return f" ({_from_to(low, high)})"
+
+
+def _from_to(low: str, high: str) -> str:
+    """`2 days to 5 days` is said as `2 to 5 days`."""
     amount, _, unit = low.partition(" ")
     same_unit = unit and unit.rstrip("s") == high.partition(" ")[2].rstrip("s")
-    return f" ({amount if same_unit and amount[0].isdigit() else low} to {high})"
+    return f"{amount if same_unit and amount[0].isdigit() else low} to {high}"
 
 
 def rough(value: float) -> float:
@@ -196,10 +200,9 @@ class Phrases:
             return f"{about} ({earliest}, {latest})"
         if low == high:
             return about
-        shared = high[-5:] if on_calendar else low[low.index(" ") :]
-        if high.removesuffix("s").endswith(shared.removesuffix("s")):
-            low = low.removesuffix(shared)
-        return f"{about} ({low} to {high})"
+        if on_calendar:
+            return f"{about} ({low.removesuffix(high[-5:])} to {high})"
+        return f"{about} ({_from_to(low, high)})"
 
     def _rough_day(self, date: datetime) -> str:
         today = self.series.timeline.date_at(self.series.end)
